@@ -1,0 +1,3 @@
+module acorn-solve
+
+go 1.26

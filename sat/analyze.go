@@ -1,0 +1,163 @@
+package sat
+
+import "acorn-solve/internal/tuning"
+
+// analysis is the working storage of conflict analysis.
+type analysis struct {
+	marks  []mark // by variable
+	clause []Lit  // being learnt; its first literal is the asserting one
+	seen   []Var  // took part in the conflict, and get bumped
+	probed []Var  // marked by minimize and shrink
+	block  []Var  // marked shrinkable
+	levels []int32
+	stamp  int64
+	keys   []uint64 // for sorting
+	spare  []uint64
+}
+
+func (a *analysis) clear() {
+	for _, v := range a.seen {
+		a.marks[v] = 0
+	}
+	for _, v := range a.probed {
+		a.marks[v] = 0
+	}
+	a.seen, a.probed = a.seen[:0], a.probed[:0]
+}
+
+// learnFrom turns a falsified clause into a learnt one, jumps back to the level
+// at which that clause forces a literal, and assigns it.
+func (s *Solver) learnFrom(conflict clauseRef) {
+	s.stats.Conflicts++
+	if len(s.theories.hosts) > 0 {
+		// A theory may notice a conflict some levels late.
+		s.backtrack(s.highestLevel(s.clauses.lits(conflict)))
+	}
+	if s.level() == 0 {
+		s.refute()
+		return
+	}
+	s.noteConflictFreeTrail(int(s.levels[s.level()].start))
+
+	a := &s.analysis
+	s.analyze(conflict)
+	glue := len(a.levels)
+	s.minimize()
+	if s.uses(tuning.Shrink) {
+		s.shrink()
+	}
+	s.restarts.observe(glue, s.mode.stable)
+	s.bumpVariables()
+	for _, level := range a.levels {
+		s.levels[level].inClause = 0
+	}
+	a.clear()
+	s.assertClause(a.clause, glue)
+}
+
+func (s *Solver) highestLevel(lits []Lit) int {
+	highest := 0
+	for _, l := range lits {
+		highest = max(highest, s.levelOf(l))
+	}
+	return highest
+}
+
+// analyze resolves the conflict with the reasons of the current level, newest
+// first, until one literal of that level is left: the first unique implication
+// point. It leaves the clause in analysis.clause and its lower levels in
+// analysis.levels.
+func (s *Solver) analyze(conflict clauseRef) {
+	a := &s.analysis
+	marks, assigned, current := a.marks, s.assigned, int32(s.level())
+	a.clause, a.levels = append(a.clause[:0], 0), a.levels[:0]
+	s.noteUse(conflict)
+	lits, open, next := s.clauses.lits(conflict), 0, len(s.trail)
+	var pair [1]Lit
+	for {
+		for _, l := range lits {
+			v := l.Var()
+			if marks[v] != 0 {
+				continue
+			}
+			level := assigned[v].level
+			if level == 0 {
+				continue
+			}
+			marks[v] = seen
+			a.seen = append(a.seen, v)
+			if level == current {
+				open++
+				continue
+			}
+			a.clause = append(a.clause, l)
+			if s.levels[level].inClause++; s.levels[level].inClause == 1 {
+				a.levels = append(a.levels, level)
+			}
+		}
+		for next--; marks[s.trail[next].Var()] == 0; {
+			next--
+		}
+		if open--; open == 0 {
+			a.clause[0] = s.trail[next].Not()
+			return
+		}
+		v := s.trail[next].Var()
+		if why := assigned[v].reason; why > 0 {
+			s.noteUse(clauseRef(why))
+		}
+		lits = s.reasonLits(v, &pair)
+	}
+}
+
+// noteUse protects a learnt clause from the next reduction, and lowers its glue
+// if it now spans fewer levels.
+func (s *Solver) noteUse(c clauseRef) {
+	if !s.clauses.is(c, learnt) {
+		return
+	}
+	s.clauses.setAge(c, 0)
+	if old := s.clauses.glue(c); old > coreGlue {
+		s.clauses.setGlue(c, s.glueOf(s.clauses.lits(c), old))
+	}
+}
+
+// glueOf returns the number of levels in lits less one, or limit if that is less.
+func (s *Solver) glueOf(lits []Lit, limit int) int {
+	s.analysis.stamp++
+	stamp, glue := s.analysis.stamp, -1
+	for _, l := range lits {
+		if level := &s.levels[s.levelOf(l)]; level.stamp != stamp {
+			level.stamp = stamp
+			if glue++; glue == limit {
+				break
+			}
+		}
+	}
+	return glue
+}
+
+// assertClause adds a learnt clause whose first literal alone is on the current
+// level, and makes that literal true.
+func (s *Solver) assertClause(lits []Lit, glue int) {
+	s.proof.add(lits)
+	if len(lits) == 1 {
+		s.backtrack(0)
+		s.assign(lits[0], decided)
+		return
+	}
+	for i := 2; i < len(lits); i++ {
+		if s.levelOf(lits[i]) > s.levelOf(lits[1]) {
+			lits[1], lits[i] = lits[i], lits[1]
+		}
+	}
+	s.backtrack(s.levelOf(lits[1]))
+	if len(lits) == 2 {
+		s.watches.addBinary(lits[0], lits[1])
+		s.assign(lits[0], binaryReason(lits[1]))
+		return
+	}
+	c := s.clauses.add(lits, learnt, glue)
+	s.watches.add(c, lits)
+	s.assign(lits[0], reason(c))
+}

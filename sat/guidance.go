@@ -1,0 +1,71 @@
+package sat
+
+// guidance finds out whether a theory's suggestions help. On some formulas they
+// turn a time-out into a blink, and on others the reverse. So the search runs
+// in pairs of spells, one guided and one free, and whichever got further
+// without a conflict has the larger share of the next pair. Spells grow, and
+// the loser is never starved, so a wrong judgement costs a constant factor.
+type guidance struct {
+	free     bool   // suggestions are ignored in this spell
+	end      int64  // the search tick at which it is over
+	unit     int64  // the length of the loser's spell
+	progress [2]int // the longest conflict-free trail: guided, free
+	winner   int
+}
+
+const winnerShare = 3
+
+func (g *guidance) side() int {
+	if g.free {
+		return 1
+	}
+	return 0
+}
+
+func (g *guidance) noteProgress(size int) { g.progress[g.side()] = max(g.progress[g.side()], size) }
+
+// suggestion returns a theory's choice of decision, or zero.
+func (s *Solver) suggestion() Lit {
+	t := &s.theories
+	if len(t.hosts) == 0 {
+		return 0
+	}
+	if s.searchTicks() >= t.guidance.end {
+		s.nextGuidanceSpell()
+	}
+	if t.guidance.free {
+		return 0
+	}
+	for _, h := range t.hosts {
+		if l := h.theory.Suggest(); l != 0 && s.isOpen(l.Var()) {
+			s.stats.Suggestions++
+			return l
+		}
+	}
+	return 0
+}
+
+func (s *Solver) nextGuidanceSpell() {
+	const leastUnit, ticksPerVariable = 100_000, 20
+	g := &s.theories.guidance
+	g.noteProgress(len(s.trail))
+	switch {
+	case g.unit == 0 && s.tuning.Stress:
+		g.unit = 8
+	case g.unit == 0:
+		g.unit = leastUnit + ticksPerVariable*int64(len(s.assigned))
+	case g.free:
+		g.free, g.winner = false, 0
+		if g.progress[1] > g.progress[0] {
+			g.winner = 1
+		}
+		g.progress = [2]int{}
+		g.unit += g.unit / 2
+	default:
+		g.free = true
+	}
+	g.end = s.searchTicks() + g.unit
+	if g.side() == g.winner {
+		g.end += (winnerShare - 1) * g.unit
+	}
+}

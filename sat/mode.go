@@ -1,0 +1,55 @@
+package sat
+
+import (
+	"math"
+
+	"acorn-solve/internal/tuning"
+)
+
+// searchMode alternates between focused search, which refutes best, and stable
+// search, which finds models best. Nobody knows beforehand which a formula
+// needs, so both get the same effort, in spells that grow.
+type searchMode struct {
+	stable        bool
+	spells        int64 // focused spells finished
+	firstConflict int64 // of this spell
+	firstDecision int64
+	firstTick     int64
+	tickLimit     int64 // ends a stable spell
+	conflictLimit int64 // ends a focused spell
+}
+
+const modeInterval = 1000
+
+func (s *Solver) shouldSwitchMode() bool {
+	if s.mode.stable {
+		return s.searchTicks() >= s.mode.tickLimit && s.stats.Conflicts > s.mode.firstConflict
+	}
+	return s.stats.Conflicts >= s.mode.conflictLimit && s.uses(tuning.Stable)
+}
+
+func (s *Solver) switchMode() {
+	s.backtrack(len(s.assumptions))
+	m := &s.mode
+	m.stable = !m.stable
+	if m.stable {
+		m.spells++
+		m.tickLimit = 2*s.searchTicks() - m.firstTick
+		s.scores.cover(Var(len(s.assigned) - 1))
+		for v := s.queue.front; v != 0; v = s.queue.links[v].older {
+			if s.isOpen(v) {
+				s.scores.insert(v)
+			}
+		}
+	} else {
+		m.conflictLimit = s.after(modeInterval * nLogN(m.spells+1, 4))
+		s.queue.cursor = s.queue.front
+	}
+	m.firstConflict, m.firstDecision, m.firstTick = s.stats.Conflicts, s.stats.Decisions, s.searchTicks()
+	s.restarts.reset()
+}
+
+// nLogN is n times a power of its logarithm, and 1 at n = 1.
+func nLogN(n int64, power float64) float64 {
+	return float64(n) * math.Pow(math.Log10(float64(n+9)), power)
+}

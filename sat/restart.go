@@ -1,0 +1,77 @@
+package sat
+
+// restartPolicy decides when to drop the guesses and keep what was learnt.
+// Focused mode restarts as soon as recent clauses have worse glue than usual.
+// Stable mode restarts rarely, on the Luby sequence.
+type restartPolicy struct {
+	fast, slow movingAverage // of glue in focused mode
+	conflicts  int64         // since the last restart
+	u, v       int64         // Knuth's reluctant doubling; v is the Luby term
+}
+
+const (
+	fastWindow    = 33
+	slowWindow    = 100_000
+	restartMargin = 1.1
+	lubyUnit      = 1024
+	maxLubyTerm   = 1024
+)
+
+// movingAverage is exponential, and corrected for its start at zero.
+type movingAverage struct{ sum, weight float64 }
+
+func (m *movingAverage) add(sample, window float64) {
+	m.sum += (sample - m.sum) / window
+	m.weight += (1 - m.weight) / window
+}
+
+func (r *restartPolicy) observe(glue int, stable bool) {
+	r.conflicts++
+	if !stable {
+		r.fast.add(float64(glue), fastWindow)
+		r.slow.add(float64(glue), slowWindow)
+	}
+}
+
+func (r *restartPolicy) reset() { r.conflicts, r.u, r.v = 0, 1, 1 }
+
+func (s *Solver) shouldRestart() bool {
+	r := &s.restarts
+	switch {
+	case r.conflicts < 2:
+		return false
+	case s.tuning.Stress:
+		return true
+	case s.mode.stable:
+		return r.conflicts >= r.v*lubyUnit
+	default:
+		return r.fast.sum*r.slow.weight > restartMargin*r.slow.sum*r.fast.weight
+	}
+}
+
+func (s *Solver) restart() {
+	s.stats.Restarts++
+	r := &s.restarts
+	r.conflicts = 0
+	if s.mode.stable {
+		if r.u&-r.u == r.v || r.v >= maxLubyTerm {
+			r.u, r.v = r.u+1, 1
+		} else {
+			r.v *= 2
+		}
+	}
+	s.backtrack(s.reusableLevels())
+}
+
+// reusableLevels counts the levels that a restart would only decide again.
+func (s *Solver) reusableLevels() int {
+	next, level := s.nextVariable(), len(s.assumptions)
+	for ; level < s.level(); level++ {
+		v := s.levels[level+1].decision.Var()
+		if s.mode.stable && s.scores.score[v] <= s.scores.score[next] ||
+			!s.mode.stable && s.queue.stamps[v] < s.queue.stamps[next] {
+			break
+		}
+	}
+	return level
+}

@@ -1,0 +1,274 @@
+package graphtheory
+
+import (
+	"math"
+
+	"acorn-solve/sat"
+)
+
+// engine is the sat.Theory of one graph. It keeps the values heard, and hands
+// them in batches to the predicates.
+type engine struct {
+	*Graph
+	built             shape // what forward, backward and groups describe
+	forward, backward view
+	groups            []func() predicate
+
+	// guard stands for "these are all the edges" in a graph that is not sealed.
+	// It is assumed, is part of every explanation, and is retired by a new edge.
+	guard      sat.Lit
+	guardHeard int32 // the time after which it was true; 0 if it is not
+
+	edgeState, atomState []heard
+	events               []int32 // keys, in the order heard
+	processed            int
+	batch                batch
+
+	predicates []predicate // nil until started
+	startedAt  int32
+	inferences []inference
+	router     router
+	visits     visits
+}
+
+// A predicate maintains some of the atoms.
+type predicate interface {
+	// start sets up from the present values, and update then gets all events so
+	// far. Both imply what they can, and report false on a conflict.
+	start() bool
+	update(b *batch) bool
+	// undo forgets the batches that ended after the given time.
+	undo(time int32)
+	explain(i inference, because []sat.Lit) []sat.Lit
+}
+
+// Optional parts of a predicate.
+type (
+	suggester interface{ suggest() sat.Lit }
+	finisher  interface{ finish() bool } // sees the complete assignment
+)
+
+// batch is what was heard since the last propagation.
+type batch struct{ present, absent, atoms []int32 }
+
+// heard is a value and its index in engine.events.
+type heard struct {
+	time  int32
+	value int8 // 1 true, -1 false, 0 unassigned
+}
+
+func (h heard) isTrue() bool                { return h.value > 0 }
+func (h heard) isFalse() bool               { return h.value < 0 }
+func (h heard) isOpen() bool                { return h.value == 0 }
+func (h heard) trueBefore(time int32) bool  { return h.value > 0 && h.time < time }
+func (h heard) falseBefore(time int32) bool { return h.value < 0 && h.time < time }
+
+// inference is all that is kept of an implied literal until it needs a reason.
+type inference struct {
+	by   predicate
+	lit  sat.Lit
+	time int32
+	atom int32 // implied, or else the one that called for the edge
+	edge int32 // implied, or none
+}
+
+// holds reports whether the edge or atom was implied true. Their literals are positive.
+func (i inference) holds() bool { return !i.lit.Negated() }
+
+const none = -1
+
+// An edge's key is its number, and an atom's the complement of its number.
+const guardKey = math.MinInt32
+
+// now is the number of values heard.
+func (e *engine) now() int32 { return int32(len(e.events)) }
+
+func (e *engine) Assign(key int32, value bool) {
+	state := heard{e.now(), -1}
+	if value {
+		state.value = 1
+	}
+	e.events = append(e.events, key)
+	switch {
+	case key >= 0:
+		e.edgeState[key] = state
+		if !value {
+			e.forward.openIn[e.heads[key]]--
+			e.backward.openIn[e.tails[key]]--
+			e.router.noteAbsent(key)
+		}
+	case key != guardKey:
+		e.atomState[^key] = state
+	case value:
+		e.guardHeard = e.now()
+	}
+}
+
+func (e *engine) Backtrack(kept int) {
+	for n := len(e.inferences); n > 0 && !e.host.Holds(e.inferences[n-1].lit); n-- {
+		e.inferences = e.inferences[:n-1]
+	}
+	if kept == len(e.events) {
+		return
+	}
+	for _, key := range e.events[kept:] {
+		switch {
+		case key >= 0:
+			if e.edgeState[key].isFalse() {
+				e.forward.openIn[e.heads[key]]++
+				e.backward.openIn[e.tails[key]]++
+			}
+			e.edgeState[key].value = 0
+		case key != guardKey:
+			e.atomState[^key].value = 0
+		}
+	}
+	e.events, e.processed = e.events[:kept], min(e.processed, kept)
+	if e.now() < e.guardHeard {
+		e.guardHeard = 0
+	}
+	if e.now() < e.startedAt {
+		e.predicates = nil
+	}
+	for _, p := range e.predicates {
+		p.undo(e.now())
+	}
+	e.router.noteBacktrack()
+}
+
+func (e *engine) Propagate(complete bool) {
+	if e.guard != 0 && e.guardHeard == 0 || e.predicates == nil && !e.startPredicates() {
+		return
+	}
+	if e.processed < len(e.events) {
+		b := e.nextBatch()
+		e.host.Spend(len(e.predicates) * (len(b.present) + len(b.absent) + len(b.atoms)))
+		for _, p := range e.predicates {
+			if !p.update(b) {
+				return
+			}
+		}
+	}
+	if !complete {
+		return
+	}
+	for _, p := range e.predicates {
+		if f, ok := p.(finisher); ok && !f.finish() {
+			return
+		}
+	}
+}
+
+func (e *engine) startPredicates() bool {
+	e.predicates, e.startedAt, e.processed = make([]predicate, 0, len(e.groups)), e.now(), 0
+	e.router.reset(e)
+	for _, create := range e.groups {
+		p := create()
+		e.predicates = append(e.predicates, p)
+		e.host.Spend(e.nodes + len(e.tails))
+		if !p.start() {
+			return false
+		}
+	}
+	return true
+}
+
+func (e *engine) nextBatch() *batch {
+	b := &e.batch
+	b.present, b.absent, b.atoms = b.present[:0], b.absent[:0], b.atoms[:0]
+	for _, key := range e.events[e.processed:] {
+		switch {
+		case key == guardKey:
+		case key < 0:
+			b.atoms = append(b.atoms, ^key)
+		case e.edgeState[key].isTrue():
+			b.present = append(b.present, key)
+		default:
+			b.absent = append(b.absent, key)
+		}
+	}
+	e.processed = len(e.events)
+	return b
+}
+
+// implyAtom sets an atom, and reports false on a conflict.
+func (e *engine) implyAtom(by predicate, atom int32, value bool) bool {
+	return e.imply(inference{by: by, lit: e.atoms[atom].lit, atom: atom, edge: none}, value)
+}
+
+// implyEdge sets an edge for the sake of an atom, and reports false on a conflict.
+func (e *engine) implyEdge(by predicate, edge, atom int32, value bool) bool {
+	return e.imply(inference{by: by, lit: e.edgeLits[edge], atom: atom, edge: edge}, value)
+}
+
+func (e *engine) imply(i inference, value bool) bool {
+	if !value {
+		i.lit = i.lit.Not()
+	}
+	if e.host.Holds(i.lit) {
+		return true
+	}
+	i.time = e.now()
+	e.inferences = append(e.inferences, i)
+	return e.host.Imply(i.lit, int32(len(e.inferences)-1))
+}
+
+func (e *engine) Explain(token int32, because []sat.Lit) []sat.Lit {
+	if e.guard != 0 {
+		because = append(because, e.guard)
+	}
+	i := e.inferences[token]
+	return i.by.explain(i, because)
+}
+
+func (e *engine) Suggest() sat.Lit {
+	if e.predicates == nil {
+		return 0
+	}
+	if l := e.router.suggest(); l != 0 {
+		return l
+	}
+	for _, p := range e.predicates {
+		if s, ok := p.(suggester); ok {
+			if l := s.suggest(); l != 0 {
+				return l
+			}
+		}
+	}
+	return 0
+}
+
+// visits marks nodes for one search, and is cleared in constant time.
+type visits struct {
+	stamps []uint32
+	stamp  uint32
+}
+
+func (v *visits) reset(nodes int) {
+	if v.stamp++; len(v.stamps) < nodes || v.stamp == 0 {
+		v.stamps, v.stamp = make([]uint32, nodes), 1
+	}
+}
+
+func (v *visits) has(node int32) bool { return v.stamps[node] == v.stamp }
+func (v *visits) add(node int32)      { v.stamps[node] = v.stamp }
+
+// timed is an entry of an undo log: a node, and the end of the batch that changed it.
+type timed struct{ node, time int32 }
+
+// after splits a log into the entries up to a time and those after it.
+func after(log []timed, time int32) (kept, undone []timed) {
+	n := len(log)
+	for n > 0 && log[n-1].time > time {
+		n--
+	}
+	return log[:n], log[n:]
+}
+
+func filled[T any](n int, value T) []T {
+	s := make([]T, n)
+	for i := range s {
+		s[i] = value
+	}
+	return s
+}

@@ -1,0 +1,239 @@
+// Package dimacstext parses the lines that DIMACS CNF and GNF have in common:
+// comments, the header and clauses. It hands any other line to its caller.
+package dimacstext
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+
+	"acorn-solve/internal/input"
+	"acorn-solve/sat"
+)
+
+// Limits on a file, far above what the solver could decide.
+const (
+	MaxVariables = 100_000_000
+	MaxLiterals  = 500_000_000
+)
+
+// Parser reads one file.
+type Parser struct {
+	*input.Source
+	Relaxed bool                 // accept a file that looks cut short
+	Warn    func(message string) // may be nil
+	// OtherLine is given a line's first word, and reads the rest or fails.
+	OtherLine func(word string, at input.Position)
+
+	Clauses
+	count           int64
+	declaredClauses int64
+	header          input.Position
+}
+
+// Clauses is what a file says of its variables and clauses.
+type Clauses struct {
+	Literals []int32 // each clause ends in 0
+	Declared int     // variables, by the header
+	Highest  int     // variable in use
+}
+
+// Run parses to the end of the file.
+func (p *Parser) Run() {
+	var clauseAt input.Position // of the clause in progress
+	for next := p.SkipSpace(); next != input.End; next = p.SkipSpace() {
+		if next == '-' || next == '+' || '0' <= next && next <= '9' {
+			if !p.inClause() {
+				clauseAt = p.Position()
+			}
+			p.literal()
+			continue
+		}
+		if p.skipComment() {
+			continue
+		}
+		if p.inClause() && (next == 'p' || next == '%') {
+			break
+		}
+		at := p.Position()
+		switch word := p.word(); {
+		case p.inClause():
+			p.Failf(at, "expected a literal or the 0 that ends the clause, found %s", input.Quote(word))
+		case word == "p":
+			p.readHeader(at)
+		case word == "%":
+			p.skipTrailer()
+		default:
+			p.OtherLine(word, at)
+		}
+	}
+	if p.inClause() {
+		p.Failf(clauseAt, "this clause has no closing 0; the file may be cut short")
+	}
+	p.checkCounts()
+}
+
+func (p *Parser) inClause() bool { return len(p.Literals) > 0 && p.Literals[len(p.Literals)-1] != 0 }
+
+// word reads the next word, which a control character is on its own.
+func (p *Parser) word() string {
+	if word := p.Word(nil); len(word) > 0 {
+		return string(word)
+	}
+	return string(rune(p.Peek()))
+}
+
+// skipComment takes "c" for a comment unless it starts a lower-case word, which
+// could be a constraint that must not go unnoticed.
+func (p *Parser) skipComment() bool {
+	if p.Peek() != 'c' || p.Fill(2) && 'a' <= p.Text[p.Pos+1] && p.Text[p.Pos+1] <= 'z' {
+		return false
+	}
+	p.SkipLine()
+	return true
+}
+
+func (p *Parser) literal() {
+	value, quick := p.shortInteger()
+	if !quick || max(value, -value) > MaxVariables {
+		value = p.Integer("a literal", -MaxVariables, MaxVariables)
+	} else {
+		for p.Pos++; p.Text[p.Pos] > ' '; {
+			p.Pos++
+		}
+	}
+	if len(p.Literals) == cap(p.Literals) {
+		if len(p.Literals) >= MaxLiterals {
+			p.Failf(p.Position(), "more than the limit of %d literals", MaxLiterals)
+		}
+		p.Literals = append(make([]int32, 0, min(2*len(p.Literals)+64, MaxLiterals)), p.Literals...)
+	}
+	p.Literals = append(p.Literals, int32(value))
+	p.Highest = max(p.Highest, int(value), int(-value))
+	if value == 0 {
+		p.count++
+	}
+}
+
+// shortInteger looks at a well-formed number away from the window's end, as
+// nearly all are, without consuming it.
+func (p *Parser) shortInteger() (value int64, ok bool) {
+	const longest = 12
+	if len(p.Text)-p.Pos <= longest {
+		return 0, false
+	}
+	text, sign, start := p.Text[p.Pos:p.Pos+longest+1], int64(1), 0
+	if text[0] == '-' {
+		sign, start = -1, 1
+	}
+	i := start
+	for ; i < longest && text[i]-'0' <= 9; i++ {
+		value = 10*value + int64(text[i]-'0')
+	}
+	return sign * value, i > start && text[i] <= ' ' && (value > 0 || sign > 0)
+}
+
+// Integer reads a number in a range from the current line.
+func (p *Parser) Integer(what string, least, most int64) int64 {
+	if !p.SkipBlanks() {
+		p.Failf(p.Position(), "expected %s, found the end of the line", what)
+	}
+	at, word := p.Position(), p.word()
+	value, err := strconv.ParseInt(word, 10, 64)
+	if err != nil && value == 0 || word[0] == '-' && value == 0 {
+		p.Failf(at, "expected %s, found %s", what, input.Quote(word))
+	}
+	if err != nil || value < least || value > most {
+		p.Failf(at, "%s is outside the limits for %s, %d to %d", input.Quote(word), what, least, most)
+	}
+	return value
+}
+
+// EndLine insists that nothing but a comment is left on the line.
+func (p *Parser) EndLine() {
+	if p.SkipBlanks() && !p.skipComment() {
+		p.Failf(p.Position(), "expected the end of the line, found %s", input.Quote(p.word()))
+	}
+}
+
+func (p *Parser) readHeader(at input.Position) {
+	if p.header.Line != 0 {
+		p.Failf(at, "a second header; the first is on line %d", p.header.Line)
+	}
+	p.header = at
+	p.SkipBlanks()
+	if at, format := p.Position(), string(p.Word(nil)); format != "cnf" {
+		p.Failf(at, "%s", input.Unknown("format", format, []string{"cnf"}))
+	}
+	p.Declared = int(p.Integer("the number of variables", 0, MaxVariables))
+	p.declaredClauses = p.Integer("the number of clauses", 0, MaxLiterals)
+	p.EndLine()
+}
+
+// skipTrailer reads what follows the "%" that ends SATLIB's files: a lone 0.
+func (p *Parser) skipTrailer() {
+	for p.SkipSpace() != input.End {
+		if at := p.Position(); !p.skipComment() && p.word() != "0" {
+			p.Failf(at, "text after the %% that ends the formula")
+		}
+	}
+}
+
+func (p *Parser) checkCounts() {
+	switch {
+	case p.header.Line == 0:
+		p.suspect(input.Position{Line: 1, Column: 1}, `there is no "p cnf" header`)
+		return
+	case p.count < p.declaredClauses:
+		p.suspect(p.header, fmt.Sprintf("the header declares %d clauses but the file has %d, so it may be cut short", p.declaredClauses, p.count))
+	case p.count > p.declaredClauses:
+		p.Warnf(p.header, "the header declares %d clauses but the file has %d", p.declaredClauses, p.count)
+	}
+	if p.Highest > p.Declared {
+		p.Warnf(p.header, "the header declares %d variables but the file uses variable %d", p.Declared, p.Highest)
+	}
+}
+
+func (p *Parser) suspect(at input.Position, message string) {
+	if !p.Relaxed {
+		p.Failf(at, "%s (--relaxed accepts this)", message)
+	}
+	p.Warnf(at, "%s", message)
+}
+
+// Warnf reports something odd that does not change the answer.
+func (p *Parser) Warnf(at input.Position, format string, args ...any) {
+	if p.Warn != nil {
+		p.Warn(p.Locate(at, fmt.Sprintf(format, args...)))
+	}
+}
+
+// Variables is the number of variables that a model should cover.
+func (c *Clauses) Variables() int { return max(c.Declared, c.Highest) }
+
+// AddTo gives the clauses to a solver, where lit maps a variable to its literal.
+func (c *Clauses) AddTo(ctx context.Context, solver *sat.Solver, lit func(variable int32) sat.Lit) error {
+	const pollEvery = 1 << 16
+	var clause []sat.Lit
+	for i, n := range c.Literals {
+		switch {
+		case n > 0:
+			clause = append(clause, lit(n))
+		case n < 0:
+			clause = append(clause, lit(-n).Not())
+		default:
+			solver.AddClause(clause...)
+			clause = clause[:0]
+		}
+		if i%pollEvery == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+	}
+	return nil
+}
+
+// GraphWords are the first words of the lines that GNF adds.
+var GraphWords = []string{
+	"digraph", "edge", "weighted_edge", "reach", "acyclic", "distance_leq", "distance_lt",
+	"weighted_distance_leq", "weighted_distance_lt", "maximum_flow_geq", "maximum_flow_gt",
+}

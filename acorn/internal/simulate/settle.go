@@ -1,0 +1,104 @@
+package simulate
+
+import (
+	"context"
+
+	"acorn-solve/acorn/internal/network"
+	"acorn-solve/internal/digraph"
+)
+
+// Settle runs the protocol under some conditions until no router changes its
+// mind. It reports false if that does not happen within bounded work, which
+// does not prove that there is no real state, or if ctx is done.
+//
+// Routers announce best route first, so where routes only get worse as they
+// travel, each announces once. When a router changes its route, all routes built
+// on the old one are withdrawn at once, and the state is always a tree.
+func Settle(ctx context.Context, p *network.Problem, conditions network.Conditions) (network.State, bool) {
+	const passes, leastWork = 50, 10_000
+	routing, roots := newRouting(p, conditions)
+	s := &simulation{Routing: routing, pending: make([]bool, p.Routers), announced: make([]bool, p.Routers)}
+	for _, root := range roots {
+		s.schedule(root)
+	}
+	cache := newExportCache(p.Network)
+	for budget := leastWork + passes*(p.Routers+len(p.Senders)); s.queue.Len() > 0; {
+		sender, key := s.queue.Pop()
+		if !s.pending[sender] || key != s.priority(sender) {
+			continue
+		}
+		if s.work += 1 + len(p.Out.At(sender)); s.work > budget || ctx.Err() != nil {
+			return network.State{}, false
+		}
+		s.pending[sender], s.announced[sender] = false, true
+		s.eachBetterOffer(sender, &cache, s.adopt)
+	}
+	return s.State, true
+}
+
+type simulation struct {
+	*Routing
+	queue     digraph.Heap
+	pending   []bool // by router: it has a route to announce
+	announced []bool // by router: others may have built on its route
+	work      int
+}
+
+func (s *simulation) priority(router int32) int64 {
+	values := &s.Routes[router].Values
+	if s.Protocol == network.OSPF {
+		return int64(values[network.Cost])
+	}
+	return int64(^values[network.LocalPref])<<31 | int64(min(values[network.PathLen], 1<<31-1))
+}
+
+func (s *simulation) schedule(router int32) {
+	s.pending[router] = true
+	s.queue.Push(router, s.priority(router))
+}
+
+func (s *simulation) adopt(edge int32, route *network.Route, _ network.Level) {
+	receiver := s.Receivers[edge]
+	orphans := s.withdrawBelow(receiver)
+	s.take(edge, *route)
+	s.schedule(receiver)
+	for _, orphan := range orphans {
+		s.reconsider(orphan)
+	}
+}
+
+func (s *simulation) withdrawBelow(router int32) []int32 {
+	if !s.announced[router] {
+		return nil
+	}
+	subtree := []int32{router}
+	for i := 0; i < len(subtree); i++ {
+		s.announced[subtree[i]] = false
+		s.work += len(s.Out.At(subtree[i]))
+		for _, arc := range s.Out.At(subtree[i]) {
+			if s.State.Via[arc.Node] == arc.Edge {
+				s.State.Via[arc.Node], s.Has[arc.Node], s.pending[arc.Node] = network.None, false, false
+				subtree = append(subtree, arc.Node)
+			}
+		}
+	}
+	return subtree[1:]
+}
+
+// reconsider gives a router that lost its route the best one already announced.
+func (s *simulation) reconsider(router int32) {
+	s.work += len(s.In.At(router))
+	for _, arc := range s.In.At(router) {
+		if !s.announced[arc.Node] || s.down[arc.Edge] {
+			continue
+		}
+		if export := s.Export(arc.Edge); export.Permitted {
+			if _, better := s.Compare(arc.Edge, &export.Route); better {
+				s.take(arc.Edge, export.Route)
+			}
+		}
+	}
+	if s.Has[router] {
+		s.schedule(router)
+	}
+}

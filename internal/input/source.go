@@ -8,10 +8,8 @@ package input
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 )
 
 // MaxToken is the longest string or word, in bytes, that any reader takes.
@@ -118,10 +116,7 @@ func (s *Source) refill(n int) bool {
 
 func (s *Source) advance(next chunk) {
 	if s.ended = next.err != nil; s.ended && next.err != io.EOF {
-		if path := new(fs.PathError); errors.As(next.err, &path) {
-			next.err = path.Err
-		}
-		panic(failure{fmt.Errorf("%s: %w", s.name, next.err)})
+		panic(failure{named(s.name, next.err)})
 	}
 	unread, spent := s.Text[s.Pos:], s.storage
 	s.offset += int64(s.Pos)

@@ -1,0 +1,103 @@
+package encode
+
+import (
+	"context"
+	"iter"
+
+	"acorn-solve/acorn/internal/network"
+	"acorn-solve/sat"
+)
+
+// state is one symbolic routing state.
+type state struct {
+	*Formula
+	first   *state // owns what the externals announce; may be this one
+	forest  Forest
+	chosen  []sat.Lit // by edge; zero if it is not encoded
+	has     []sat.Lit // by router
+	offers  []offer
+	offerOf []int32 // by edge
+	numbers [network.Attributes][]number
+	flags   map[flagAt]sat.Lit
+}
+
+func (f *Formula) newState(ctx context.Context, first *state) *state {
+	p := f.facts
+	s := &state{
+		Formula: f, first: first, forest: f.NewForest(p.Routers + 1), flags: map[flagAt]sat.Lit{},
+		chosen: make([]sat.Lit, len(p.Senders)), offerOf: make([]int32, len(p.Senders)), has: make([]sat.Lit, p.Routers),
+	}
+	if first == nil {
+		s.first = s
+	}
+	for router := range f.routers(ctx) {
+		for _, arc := range p.In.At(router) {
+			if p.Live[arc.Edge] {
+				s.chosen[arc.Edge] = s.forest.AddEdge(int(arc.Node), int(router))
+			}
+		}
+	}
+	s.defineHasRoute(ctx)
+	s.compileOffers(ctx)
+	for router := range f.routers(ctx) {
+		if !p.IsRoot(router) {
+			s.requireChoice(router)
+		}
+	}
+	return s
+}
+
+// defineHasRoute hangs the destination and the announcing externals below a
+// virtual root, if there are externals.
+func (s *state) defineHasRoute(ctx context.Context) {
+	p, root := s.facts, int(s.facts.Dest)
+	s.has[p.Dest] = s.yes
+	if len(p.Externals) > 0 {
+		root = p.Routers
+		s.clause(s.forest.AddEdge(root, int(p.Dest)))
+	}
+	for _, external := range p.Externals {
+		if s.has[external] = s.forest.AddEdge(root, int(external)); s.first != s {
+			s.sameWhen(s.yes, s.has[external], s.first.has[external])
+		}
+	}
+	for router := range s.routers(ctx) {
+		if p.IsRoot(router) {
+			continue
+		}
+		if s.has[router] = s.no; p.MayHaveRoute(router) {
+			s.has[router] = s.forest.Reaches(root, int(router))
+		}
+		if p.Sure[router] {
+			s.clause(s.has[router])
+			s.has[router] = s.yes
+		}
+	}
+}
+
+// choices yields the encoded edges into a router, with their literals.
+func (s *state) choices(router int32) iter.Seq2[int32, sat.Lit] {
+	return func(yield func(int32, sat.Lit) bool) {
+		for _, arc := range s.facts.In.At(router) {
+			if chosen := s.chosen[arc.Edge]; chosen != 0 && !yield(arc.Edge, chosen) {
+				return
+			}
+		}
+	}
+}
+
+// requireChoice has a router take a route on offer, if there is any. Loops need
+// no mention: a router on the sender's path has a route already, and one that
+// took it back would be cut off from the root.
+func (s *state) requireChoice(router int32) {
+	has := s.has[router]
+	someChoice := []sat.Lit{has.Not()}
+	for edge, chosen := range s.choices(router) {
+		made, failed := s.offerAt(edge).made, s.failed(edge)
+		s.clause(chosen.Not(), made)
+		s.clause(chosen.Not(), failed.Not())
+		s.clause(made.Not(), failed, has)
+		someChoice = append(someChoice, chosen)
+	}
+	s.clause(someChoice...)
+}

@@ -1,0 +1,112 @@
+// Package encode turns a problem into clauses and reachability atoms.
+//
+// Each edge has a choice literal, true when its receiver takes the route that
+// comes over it. The chosen edges form a forest, and a router has a route exactly
+// when the root reaches it there. That rules out routes which support each other
+// round a cycle, with no rank variables.
+//
+// Attributes are encoded on demand: a router gets a number or a tag only once a
+// filter, a preference or the property looks at it, and that in turn asks for
+// the same of its senders.
+package encode
+
+import (
+	"context"
+
+	"acorn-solve/acorn/internal/analysis"
+	"acorn-solve/acorn/internal/network"
+	"acorn-solve/internal/tuning"
+	"acorn-solve/sat"
+)
+
+// Backend takes a formula: a solver, or a recorder for export.
+type Backend interface {
+	NewLit() sat.Lit
+	AddClause(lits ...sat.Lit)
+	NewForest(nodes int) Forest
+}
+
+// Forest is a symbolic graph in which at most one edge into a node is present.
+// All its edges are added before New returns.
+type Forest interface {
+	AddEdge(from, to int) sat.Lit
+	Reaches(from, to int) sat.Lit
+}
+
+// Formula describes the states that are stable at a level.
+type Formula struct {
+	// Targets are the ways to violate the property, one for each suspect.
+	Targets []sat.Lit
+
+	*builder
+	facts    *analysis.Result
+	inside   []bool // by router; nil for all
+	stress   bool
+	states   []*state // two for determinism, in one environment
+	failures failures
+	widths   [network.Attributes]width
+	pathSets pathSets
+	edges    int      // that are encoded
+	demands  []func() // attributes that are made but not yet tied to the choices
+}
+
+// New encodes the routers marked inside, or all if that is nil. They include all
+// their live senders. It fails only if ctx is done.
+func New(ctx context.Context, backend Backend, facts *analysis.Result, inside []bool) (*Formula, error) {
+	f := &Formula{builder: newBuilder(backend), facts: facts, inside: inside, stress: tuning.From(ctx).Stress}
+	for edge := range int32(len(facts.Live)) {
+		if f.encodes(edge) {
+			f.edges++
+		}
+	}
+	f.limitFailures(ctx)
+	f.states = []*state{f.newState(ctx, nil)}
+	if facts.Property.Kind == network.Determinism {
+		f.states = append(f.states, f.newState(ctx, f.states[0]))
+	}
+	for router := range f.routers(ctx) {
+		for _, s := range f.states {
+			s.requireFloor(router)
+			s.requirePreference(router, facts.Level)
+		}
+	}
+	for _, suspect := range facts.Suspects {
+		if ctx.Err() == nil {
+			f.Targets = append(f.Targets, f.violationAt(suspect))
+		}
+	}
+	return f, f.meetDemands(ctx)
+}
+
+// Raise holds a router to a more precise level. It fails only if ctx is done.
+func (f *Formula) Raise(ctx context.Context, router int32, level network.Level) error {
+	for _, s := range f.states {
+		s.requirePreference(router, level)
+	}
+	return f.meetDemands(ctx)
+}
+
+// meetDemands works from a list, as a chain of senders may be a million long.
+func (f *Formula) meetDemands(ctx context.Context) error {
+	for ; len(f.demands) > 0 && ctx.Err() == nil; f.demands = f.demands[1:] {
+		f.demands[0]()
+	}
+	return ctx.Err()
+}
+
+func (f *Formula) covers(router int32) bool { return f.inside == nil || f.inside[router] }
+
+func (f *Formula) encodes(edge int32) bool {
+	return f.facts.Live[edge] && f.covers(f.facts.Receivers[edge])
+}
+
+// routers yields the encoded routers until ctx is done.
+func (f *Formula) routers(ctx context.Context) func(yield func(int32) bool) {
+	return func(yield func(int32) bool) {
+		for router := range int32(f.facts.Routers) {
+			if f.covers(router) && (ctx.Err() != nil || !yield(router)) {
+				return
+			}
+		}
+	}
+}

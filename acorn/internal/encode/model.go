@@ -1,0 +1,83 @@
+package encode
+
+import (
+	"slices"
+
+	"acorn-solve/acorn/internal/network"
+	"acorn-solve/sat"
+)
+
+// Choices returns the literals of a state's choices, farthest from the
+// destination first.
+func (f *Formula) Choices(hint network.State) (lits []sat.Lit) {
+	order := []int32{f.facts.Dest}
+	for i := 0; i < len(order); i++ {
+		for _, arc := range f.facts.Out.At(order[i]) {
+			if hint.Via[arc.Node] != arc.Edge {
+				continue
+			}
+			order = append(order, arc.Node)
+			for _, s := range f.states {
+				if chosen := s.chosen[arc.Edge]; chosen != 0 {
+					lits = append(lits, chosen)
+				}
+			}
+		}
+	}
+	slices.Reverse(lits)
+	return lits
+}
+
+// Decode reads the state, or for determinism both, off a model of the whole
+// network's formula.
+func (f *Formula) Decode(model func(sat.Lit) bool) []network.State {
+	p := f.facts
+	states := make([]network.State, len(f.states))
+	// An external that nobody listens to, or asks about, may as well be silent.
+	heard := make([]bool, p.Routers)
+	if slices.Contains(p.Property.Kind.Params(), "src") {
+		heard[p.Property.Src] = true
+	} else if p.Property.Kind == network.Equivalence {
+		heard[p.Property.Nodes[0]], heard[p.Property.Nodes[1]] = true, true
+	}
+	for i, s := range f.states {
+		states[i].Via = slices.Repeat([]int32{network.None}, p.Routers)
+		for edge, chosen := range s.chosen {
+			if chosen != 0 && model(chosen) {
+				states[i].Via[p.Receivers[edge]], heard[p.Senders[edge]] = int32(edge), true
+			}
+		}
+	}
+
+	conditions := network.Conditions{Announced: map[int32]network.Route{}}
+	for i, failed := range f.failures.lits {
+		if model(failed) {
+			conditions.FailedLinks = append(conditions.FailedLinks, f.failures.links[i])
+		}
+	}
+	for _, external := range p.Externals {
+		if s := f.states[0]; heard[external] && model(s.has[external]) {
+			conditions.Announced[external] = s.announcement(external, model)
+		}
+	}
+	for i := range states {
+		states[i].Conditions = conditions
+	}
+	return states
+}
+
+// announcement gives the parts that nothing looked at their usual values.
+func (s *state) announcement(external int32, model func(sat.Lit) bool) network.Route {
+	route := network.Route{Values: network.OriginValues}
+	for attribute, numbers := range s.numbers {
+		if numbers != nil && numbers[external].exists() {
+			route.Values[attribute] = numbers[external].valueIn(model)
+		}
+	}
+	for tag := range int32(len(s.facts.Tags) + 1) {
+		if l, asked := s.flags[flagAt{external, tag}]; asked && model(l) {
+			route.Tags = append(route.Tags, tag)
+		}
+	}
+	return route
+}

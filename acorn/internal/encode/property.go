@@ -1,0 +1,70 @@
+package encode
+
+import (
+	"slices"
+
+	"acorn-solve/acorn/internal/network"
+	"acorn-solve/sat"
+)
+
+// violationAt says that the property fails at a suspect.
+func (f *Formula) violationAt(router int32) sat.Lit {
+	s, p := f.states[0], &f.facts.Property
+	has := s.has[router]
+	switch p.Kind {
+	case network.ReachSingleSrc, network.ReachAllSrc:
+		return has.Not()
+	case network.ValleyFree:
+		return f.and(has, f.among(s.number(router, network.Comm), []uint32{network.ValleyComm}))
+	case network.Community:
+		return f.and(has, f.among(s.number(router, network.Comm), slices.Sorted(slices.Values(p.Forbidden))))
+	case network.MaxPathLen:
+		return f.and(has, f.moreThan(s.number(router, network.PathLen), p.Max))
+	case network.Waypoint:
+		return f.and(has, s.passes(f.pathSet(p.Via), router).Not())
+	case network.Origin:
+		return f.and(has, s.passes(f.pathSet(f.facts.Externals), router))
+	case network.NoTransit:
+		return s.leaks(router)
+	case network.Equivalence:
+		return s.routesDiffer(p.Nodes[0], p.Nodes[1])
+	case network.Determinism:
+		// The two states are interchangeable, so one direction will do.
+		var ways []sat.Lit
+		for edge, chosen := range s.choices(router) {
+			ways = append(ways, f.and(chosen, f.states[1].chosen[edge].Not()))
+		}
+		return f.or(ways...)
+	default:
+		return has
+	}
+}
+
+func (s *state) leaks(router int32) sat.Lit {
+	var takes, gives []sat.Lit
+	for edge, chosen := range s.choices(router) {
+		if s.facts.Relations[edge] != network.Customer {
+			takes = append(takes, chosen)
+		}
+	}
+	for _, arc := range s.facts.Out.At(router) {
+		if chosen := s.chosen[arc.Edge]; chosen != 0 && s.facts.Relations[arc.Edge] != network.Provider {
+			gives = append(gives, chosen)
+		}
+	}
+	return s.and(s.or(takes...), s.or(gives...))
+}
+
+func (s *state) routesDiffer(a, b int32) sat.Lit {
+	var differences []sat.Lit
+	for attribute := range network.Attributes {
+		if s.facts.Protocol.Uses(attribute) {
+			differences = append(differences, s.differ(s.number(a, attribute), s.number(b, attribute)))
+		}
+	}
+	// An external may also use a tag that the file never names.
+	for tag := range int32(len(s.facts.Tags) + min(1, len(s.facts.Externals))) {
+		differences = append(differences, s.xor(s.tag(a, tag), s.tag(b, tag)))
+	}
+	return s.or(s.xor(s.has[a], s.has[b]), s.and(s.has[a], s.has[b], s.or(differences...)))
+}

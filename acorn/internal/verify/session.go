@@ -1,0 +1,83 @@
+package verify
+
+import (
+	"acorn-solve/acorn/internal/analysis"
+	"acorn-solve/acorn/internal/encode"
+	"acorn-solve/graphtheory"
+	"acorn-solve/sat"
+)
+
+// session is a formula in a solver.
+type session struct {
+	*verifier
+	solver  *sat.Solver
+	formula *encode.Formula
+	graphs  []*graphtheory.Graph
+	refuted int       // formula.Targets[:refuted] cannot hold
+	counted sat.Stats // the part of the solver's work that is in the stats
+}
+
+func (v *verifier) newSession(facts *analysis.Result, inside []bool) (s *session, err error) {
+	defer v.begin(Encode)()
+	s = &session{verifier: v, solver: sat.New()}
+	if s.formula, err = encode.New(v.ctx, s, facts, inside); err != nil {
+		return nil, err
+	}
+	for _, graph := range s.graphs {
+		graph.Seal()
+	}
+	// Starting from a real state, the solver strays only as far as the
+	// violation needs, so its counterexample is often real too.
+	if v.base != nil {
+		for _, chosen := range s.formula.Choices(v.base.State) {
+			s.solver.Prefer(chosen)
+		}
+	}
+	return s, nil
+}
+
+// NewLit is part of encode.Backend. False means no failure, no tie and the
+// lowest number, which are the guesses that cause the least trouble.
+func (s *session) NewLit() sat.Lit {
+	l := s.solver.NewLit()
+	s.solver.SetPhase(l.Not())
+	return l
+}
+
+// AddClause is part of encode.Backend.
+func (s *session) AddClause(lits ...sat.Lit) { s.solver.AddClause(lits...) }
+
+// NewForest is part of encode.Backend.
+func (s *session) NewForest(nodes int) encode.Forest {
+	graph := graphtheory.New(s.solver, nodes)
+	graph.RequireOneParent()
+	s.graphs = append(s.graphs, graph)
+	return graph
+}
+
+func (s *session) solve(assumptions ...sat.Lit) sat.Status {
+	defer s.begin(Solve)()
+	status := s.solver.Solve(s.ctx, assumptions...)
+	now := s.solver.Stats()
+	s.stats.Variables += now.Variables - s.counted.Variables
+	s.stats.Clauses += now.Clauses - s.counted.Clauses
+	s.stats.Conflicts += now.Conflicts - s.counted.Conflicts
+	s.counted = now
+	return status
+}
+
+// findViolation tries the targets one at a time. As one clause they would make
+// the search start afresh for each, which is quadratic.
+func (s *session) findViolation() (found bool, err error) {
+	for ; s.refuted < len(s.formula.Targets); s.refuted++ {
+		switch target := s.formula.Targets[s.refuted]; s.solve(target) {
+		case sat.Satisfiable:
+			return true, nil
+		case sat.Unsatisfiable:
+			s.solver.AddClause(target.Not())
+		default:
+			return false, s.ctx.Err()
+		}
+	}
+	return false, nil
+}

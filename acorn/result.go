@@ -1,0 +1,107 @@
+package acorn
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"acorn-solve/acorn/internal/network"
+	"acorn-solve/acorn/internal/simulate"
+	"acorn-solve/acorn/internal/verify"
+)
+
+// Verdict is the answer to a check.
+type Verdict string
+
+// The verdicts.
+const (
+	Holds        Verdict = "holds"        // no state at the reported level violates the property
+	Violated     Verdict = "violated"     // the counterexample is a real state
+	Inconclusive Verdict = "inconclusive" // at a named level, the counterexample is not a real state
+	Diverges     Verdict = "diverges"     // there is no real state
+	Unknown      Verdict = "unknown"      // the context was done first
+)
+
+// Result is a verdict and its evidence. As JSON it is what the command prints.
+type Result struct {
+	Dest     Router  `json:"dest,omitzero"`
+	Property string  `json:"property"`
+	Params   Params  `json:"params,omitzero"`
+	Verdict  Verdict `json:"verdict"`
+	// Abstraction is the highest level that any router was held to.
+	Abstraction Level `json:"abstraction"`
+	// Notes say what the verdict does not cover, or what to do next.
+	Notes []string `json:"notes,omitempty"`
+	// Explanation and Counterexample come with Violated and Inconclusive.
+	Explanation    *Explanation `json:"explanation,omitempty"`
+	Counterexample *State       `json:"counterexample,omitempty"`
+	// OtherState is, for determinism, a second state in the same environment.
+	OtherState *State `json:"other_state,omitempty"`
+	Stats      *Stats `json:"stats,omitempty"`
+}
+
+// Params are a property's parameters, and its budget of link failures.
+type Params struct {
+	Src             Router   `json:"src,omitzero"`
+	Via             []Router `json:"via,omitempty"`
+	Nodes           []Router `json:"nodes,omitempty"`
+	Forbidden       []uint32 `json:"forbidden,omitempty"`
+	Max             *uint32  `json:"max,omitempty"`
+	MaxLinkFailures int      `json:"max_link_failures,omitempty"`
+}
+
+// Stats is the work that a verdict took.
+type Stats struct {
+	// Seconds has the time of each stage, by name.
+	Seconds map[string]float64 `json:"seconds"`
+	// Variables, Clauses and Conflicts are totals over all formulas. They are
+	// zero if the analysis left nothing to solve.
+	Variables int64 `json:"variables"`
+	Clauses   int64 `json:"clauses"`
+	Conflicts int64 `json:"conflicts"`
+	// Refinements counts the counterexamples that were not real.
+	Refinements int `json:"refinements"`
+}
+
+func (n *Network) newResult(p *network.Problem, outcome verify.Outcome, stats verify.Stats) *Result {
+	r := &Result{
+		Dest: n.router(p.Dest), Property: p.Property.Kind.String(), Params: n.params(p),
+		Verdict: Verdict(verify.VerdictNames[outcome.Verdict]), Abstraction: Level(outcome.Level.String()),
+		Stats: &Stats{map[string]float64{}, stats.Variables, stats.Clauses, stats.Conflicts, stats.Refinements},
+	}
+	for stage, time := range stats.Times {
+		r.Stats.Seconds[verify.StageNames[stage]] = time.Seconds()
+	}
+	if r.Verdict == Holds && p.Varies() {
+		r.Notes = append(r.Notes, "Only the base environment was checked for a stable state. One that has none violates nothing.")
+	}
+	if outcome.Unminimised {
+		r.Notes = append(r.Notes, "Time ran out before each failed link was shown to matter.")
+	}
+	if len(outcome.Routings) == 0 {
+		return r
+	}
+	r.Counterexample, r.Explanation = n.newState(outcome.Routings[0]), n.explain(&outcome)
+	mistakes := outcome.Routings[0].Mistakes
+	if len(outcome.Routings) > 1 {
+		r.OtherState, mistakes = n.newState(outcome.Routings[1]), slices.Concat(mistakes, outcome.Routings[1].Mistakes)
+	}
+	if len(mistakes) > 0 {
+		first := slices.MinFunc(mistakes, func(a, b simulate.Mistake) int { return cmp.Compare(a.Level, b.Level) })
+		r.Notes = append(r.Notes, fmt.Sprintf("This is not a real state: %s passes over a route that is better at level %s. Try that level, or auto.",
+			n.net.Label(first.Router), first.Level))
+	}
+	return r
+}
+
+func (n *Network) params(p *network.Problem) Params {
+	spelt := n.spellProperty(p.Property)
+	params := Params{Via: convert(p.Property.Via, n.router), Forbidden: spelt.Forbidden, Max: spelt.Max, MaxLinkFailures: p.MaxLinkFailures}
+	if spelt.Src != "" {
+		params.Src = n.router(p.Property.Src)
+	}
+	if spelt.Nodes != nil {
+		params.Nodes = convert(p.Property.Nodes[:], n.router)
+	}
+	return params
+}

@@ -1,0 +1,142 @@
+package acorn
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"acorn-solve/acorn/internal/network"
+	"acorn-solve/acorn/internal/simulate"
+)
+
+// Router is a router as its file has it. In JSON it is a number or a string,
+// and the zero value, which is no router, is null.
+type Router struct {
+	name     string
+	numbered bool
+}
+
+func (n *Network) router(id int32) Router { return Router{n.net.Name(id), n.net.Names == nil} }
+
+// Router returns a name as results have it, without checking that it is in use.
+func (n *Network) Router(name string) Router {
+	if number, err := strconv.ParseUint(name, 10, 31); err == nil && n.net.Names == nil {
+		return Router{strconv.FormatUint(number, 10), true}
+	}
+	return Router{name: name}
+}
+
+// String returns the router's name, or its number as text.
+func (r Router) String() string { return r.name }
+
+// IsZero reports whether this is no router.
+func (r Router) IsZero() bool { return r.name == "" }
+
+// MarshalJSON implements [json.Marshaler].
+func (r Router) MarshalJSON() ([]byte, error) {
+	switch {
+	case r.IsZero():
+		return []byte("null"), nil
+	case r.numbered:
+		return []byte(r.name), nil
+	default:
+		return json.Marshal(r.name)
+	}
+}
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (r *Router) UnmarshalJSON(text []byte) error {
+	if number, err := strconv.ParseUint(string(text), 10, 31); err == nil {
+		*r = Router{strconv.FormatUint(number, 10), true}
+		return nil
+	}
+	*r = Router{}
+	return json.Unmarshal(text, &r.name)
+}
+
+// State is a routing state, and the environment that it arose in.
+type State struct {
+	// Routes has every router, in order of ID.
+	Routes []Route `json:"routes"`
+	// FailedLinks are down besides those that the check lists. In a
+	// counterexample, no smaller part of them would do.
+	FailedLinks [][2]Router `json:"failed_links"`
+	// Announcements has every external, with no Attributes if it is silent.
+	Announcements []Route `json:"announcements,omitempty"`
+}
+
+// Route is what one router holds.
+type Route struct {
+	Node Router `json:"node"`
+	// Via is the neighbour that the route came from. It is zero where a route
+	// begins, and where there is none.
+	Via Router `json:"via"`
+	// Attributes is nil if the router has no route.
+	*Attributes
+}
+
+// Attributes are the parts of a route besides its path.
+type Attributes struct {
+	Comm      uint32   `json:"comm"`
+	LocalPref uint32   `json:"lp"`
+	PathLen   uint32   `json:"pathlen"`
+	MED       uint32   `json:"med"`
+	Cost      *uint32  `json:"cost,omitempty"` // under OSPF only
+	Tags      []string `json:"tags,omitempty"`
+}
+
+// String describes the attributes for people, and is safe on a terminal.
+func (a *Attributes) String() string {
+	text := fmt.Sprintf("comm %d, lp %d, pathlen %d", a.Comm, a.LocalPref, a.PathLen)
+	switch {
+	case a.Cost != nil:
+		text = fmt.Sprintf("comm %d, cost %d", a.Comm, *a.Cost)
+	case a.MED != 0:
+		text += fmt.Sprintf(", med %d", a.MED)
+	}
+	if len(a.Tags) > 0 {
+		text += fmt.Sprintf(", tags %q", a.Tags)
+	}
+	return text
+}
+
+func (n *Network) newState(r *simulate.Routing) *State {
+	s := &State{Routes: make([]Route, r.Routers), FailedLinks: [][2]Router{}}
+	for router := range int32(r.Routers) {
+		route := &s.Routes[router]
+		if route.Node = n.router(router); r.Has[router] {
+			route.Attributes = n.attributes(r.Routes[router])
+		}
+		if edge := r.State.Via[router]; edge != network.None {
+			route.Via = n.router(r.Senders[edge])
+		}
+	}
+	for _, link := range r.State.FailedLinks {
+		s.FailedLinks = append(s.FailedLinks, [2]Router{n.router(link[0]), n.router(link[1])})
+	}
+	s.Announcements = convert(r.Externals, func(external int32) Route { return s.Routes[external] })
+	return s
+}
+
+func (n *Network) attributes(route network.Route) *Attributes {
+	v := route.Values
+	a := &Attributes{v[network.Comm], v[network.LocalPref], v[network.PathLen], v[network.MED], nil, convert(route.Tags, n.tagName)}
+	if n.net.Protocol == network.OSPF {
+		a.Cost = new(v[network.Cost])
+	}
+	slices.Sort(a.Tags)
+	return a
+}
+
+// tagName makes up a name for the tag that an external has and the file does not.
+func (n *Network) tagName(tag int32) string {
+	if int(tag) < len(n.net.Tags) {
+		return n.net.Tags[tag]
+	}
+	name := "other"
+	for slices.Contains(n.net.Tags, name) {
+		name += "'"
+	}
+	return name
+}

@@ -1,0 +1,124 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"acorn-solve/acorn"
+	"acorn-solve/internal/batch"
+	"acorn-solve/internal/input"
+)
+
+// choice is a flag that takes one of a few words.
+type choice[T ~string] struct {
+	value *T
+	name  string
+	words []string
+}
+
+func (c choice[T]) String() string { return string(*c.value) }
+func (c choice[T]) Type() string   { return "word" }
+
+func (c choice[T]) Set(word string) error {
+	if !slices.Contains(c.words, word) {
+		return errors.New(input.Unknown(c.name, word, c.words))
+	}
+	*c.value = T(word)
+	return nil
+}
+
+func choiceFlag[T ~string](cmd *cobra.Command, flags *pflag.FlagSet, value *T, name string, initial T, usage string, words ...string) {
+	*value = initial
+	flags.Var(choice[T]{value, name, words}, name, usage+": "+strings.Join(words, ", "))
+	// This fails only for a flag that does not exist.
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
+}
+
+func levelFlags(cmd *cobra.Command, options *acorn.Options, initial acorn.Level) {
+	choiceFlag(cmd, cmd.Flags(), &options.Abstraction, "abstraction", initial, "how precisely routers choose", "auto", "any", "lp", "pathlen", "med", "cost", "full")
+	cmd.Flags().BoolVar(&options.NoAnalysis, "no-analysis", false, "encode the network as it is, with no analysis first")
+}
+
+func outputFlag(cmd *cobra.Command) *string {
+	return cmd.Flags().StringP("output", "o", "-", "write to this `file`, whole or not at all")
+}
+
+func destFlag(cmd *cobra.Command, o *batch.Overrides) {
+	cmd.Flags().Func("dest", "the `router` that originates the route", routerInto(&o.Dest))
+}
+
+// routerInto refuses an empty name, as from a shell variable that is not set.
+func routerInto(router *string) func(string) error {
+	return func(name string) error {
+		if *router = name; name == "" {
+			return errors.New("a router's name may not be empty")
+		}
+		return nil
+	}
+}
+
+// checkFlags adds the flags that override a file's checks.
+func checkFlags(cmd *cobra.Command, o *batch.Overrides) {
+	flags, p := cmd.Flags(), &o.Property
+	destFlag(cmd, o)
+	choiceFlag(cmd, flags, &p.Name, "property", "", "the property to check",
+		"reach-singlesrc", "reach-allsrc", "isolation", "valley-free", "no-transit", "convergence",
+		"community", "waypoint", "max-pathlen", "equivalence", "origin", "determinism")
+	flags.Func("src", "the `router` that the property is about", routerInto(&p.Src))
+	flags.StringSliceVar(&p.Via, "via", nil, "the `routers` of waypoint, with commas between")
+	flags.StringSliceVar(&p.Nodes, "nodes", nil, "the two `routers` of equivalence")
+	flags.Func("forbidden", "the `numbers` that community forbids, with commas between", func(list string) error {
+		for text := range strings.SplitSeq(list, ",") {
+			comm, err := parseNumber(text)
+			if p.Forbidden = append(p.Forbidden, comm); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	flags.Func("max", "the longest `length` that max-pathlen allows", func(text string) error {
+		length, err := parseNumber(text)
+		p.Max = &length
+		return err
+	})
+	flags.Func("max-link-failures", "any `k` further links may be down", func(text string) error {
+		budget, err := parseNumber(text)
+		o.MaxLinkFailures = new(int(min(budget, math.MaxInt32)))
+		return err
+	})
+}
+
+func parseNumber(text string) (uint32, error) {
+	number, err := strconv.ParseUint(strings.TrimSpace(text), 10, 32)
+	if err != nil {
+		return 0, fmt.Errorf("expected a number from 0 to %d", uint32(math.MaxUint32))
+	}
+	return uint32(number), nil
+}
+
+func explainFlagError(cmd *cobra.Command, err error) error {
+	hint := ""
+	if unknown := new(pflag.NotExistError); errors.As(err, &unknown) {
+		var names []string
+		cmd.Flags().VisitAll(func(flag *pflag.Flag) { names = append(names, "--"+flag.Name) })
+		hint = input.Nearest("--"+unknown.GetSpecifiedName(), slices.Values(names))
+	}
+	return fmt.Errorf("%s%s", input.Printable(err.Error()), hint)
+}
+
+// takes insists on a number of arguments, or at least one if count is negative.
+func takes(count int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) == count || count < 0 && len(args) > 0 {
+			return nil
+		}
+		return fmt.Errorf("usage: %s\nRun %q for more.", cmd.UseLine(), cmd.CommandPath()+" --help")
+	}
+}

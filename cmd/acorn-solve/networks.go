@@ -1,0 +1,159 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"acorn-solve/acorn"
+	"acorn-solve/internal/batch"
+	"acorn-solve/internal/input"
+	"acorn-solve/internal/report"
+	"acorn-solve/internal/watchdog"
+)
+
+// This file has the commands that take or make one network.
+
+func inFile(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", input.Printable(path), err)
+}
+
+func (a *app) simulateCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "simulate FILE", Short: "Print one real state as a routing table", Args: takes(1)}
+	var overrides batch.Overrides
+	destFlag(cmd, &overrides)
+	asJSON := cmd.Flags().Bool("json", false, "print the state as one JSON object")
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		network, err := a.readNetwork(a.ctx, args[0], acorn.Read)
+		if err != nil {
+			return err
+		}
+		state, err := watchdog.Run(a.ctx, func() (*acorn.State, error) {
+			_, check, err := overrides.Apply(network)
+			if err != nil {
+				return nil, err
+			}
+			return network.Simulate(a.ctx, check(0))
+		})
+		switch {
+		case err != nil:
+			return inFile(args[0], err)
+		case *asJSON:
+			return a.printJSON(state)
+		default:
+			return a.writeFile("-", func(w io.Writer) error { return report.Table(w, state) })
+		}
+	}
+	return cmd
+}
+
+func (a *app) exportCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "export FILE --format gnf|cnf|smt2", Short: "Write a check as a formula for another solver", Args: takes(1),
+		Example: "  acorn-solve export net.json --format smt2 --abstraction lp --no-analysis | z3 -in",
+	}
+	var overrides batch.Overrides
+	var options acorn.Options
+	var format acorn.Format
+	choiceFlag(cmd, cmd.Flags(), &format, "format", "", "the language of the formula", "gnf", "cnf", "smt2")
+	levelFlags(cmd, &options, acorn.Full)
+	checkFlags(cmd, &overrides)
+	number, path := cmd.Flags().Int("check", 0, "of a file's several checks, take number `N`, from 1"), outputFlag(cmd)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		if format == "" {
+			return errors.New("export needs --format gnf, cnf or smt2")
+		}
+		network, err := a.readNetwork(a.ctx, args[0], acorn.Read)
+		if err != nil {
+			return err
+		}
+		count, check, err := overrides.Apply(network)
+		if err == nil && (*number < 0 || *number > count || *number == 0 && count > 1) {
+			err = fmt.Errorf("choose a check with --check, from 1 to %d", count)
+		}
+		if err != nil {
+			return inFile(args[0], err)
+		}
+		return inFile(args[0], a.writeFile(*path, func(w io.Writer) error {
+			return network.Export(a.ctx, w, check(max(*number, 1)-1), format, options)
+		}))
+	}
+	return cmd
+}
+
+// irFlags adds the flags of a command that writes IR, and returns what writes it.
+func (a *app) irFlags(cmd *cobra.Command, routeMaps bool) func(*acorn.Network) error {
+	var overrides batch.Overrides
+	var options acorn.WriteOptions
+	checkFlags(cmd, &overrides)
+	cmd.Flags().BoolVar(&options.RouteMaps, "route-maps", routeMaps, "write each route map once by name, and not in place on every edge")
+	path := outputFlag(cmd)
+	return func(network *acorn.Network) error {
+		_, check, err := overrides.Apply(network)
+		if err != nil {
+			return err
+		}
+		if check(0).Dest == "" {
+			return errors.New("the file names no destination; give one with --dest")
+		}
+		return a.writeFile(*path, func(w io.Writer) error { return network.Write(a.ctx, w, check(0), options) })
+	}
+}
+
+func (a *app) generateCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "generate fattree", Short: "Write one of the paper's fat trees as IR", Args: takes(1), ValidArgs: []string{"fattree"},
+		Example: "  acorn-solve generate fattree --k 10 --policy valley-free --property reach-singlesrc",
+	}
+	var options acorn.FatTreeOptions
+	flags := cmd.Flags()
+	flags.IntVar(&options.K, "k", 4, "the number of pods, which is even")
+	choiceFlag(cmd, flags, &options.Policy, "policy", "shortest-path", "the routing policy", "shortest-path", "valley-free", "valley-free-buggy", "isolation")
+	flags.BoolVar(&options.Shuffle, "shuffle", false, "number the routers at random")
+	flags.IntVar(&options.Deny, "deny", 0, "make `N` random edges drop every route")
+	flags.Uint64Var(&options.Seed, "seed", 0, "vary --shuffle and --deny")
+	write := a.irFlags(cmd, false)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		if args[0] != "fattree" {
+			return errors.New(input.Unknown("topology", args[0], cmd.ValidArgs))
+		}
+		network, err := watchdog.Run(a.ctx, func() (*acorn.Network, error) { return acorn.FatTree(options) })
+		if err != nil {
+			return err
+		}
+		return write(network)
+	}
+	return cmd
+}
+
+func (a *app) importCommand() *cobra.Command {
+	formats := []string{"gml", "as-rel"}
+	cmd := &cobra.Command{
+		Use: "import gml|as-rel FILE", Short: "Turn a Topology Zoo graph or CAIDA's AS relationships into IR", Args: takes(2),
+		Example: "  acorn-solve import as-rel 20161101.as-rel.txt.bz2 --dest 88 | acorn-solve -",
+		ValidArgsFunction: func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
+			if len(args) == 0 {
+				return formats, cobra.ShellCompDirectiveNoFileComp
+			}
+			return nil, cobra.ShellCompDirectiveDefault
+		},
+	}
+	write := a.irFlags(cmd, true)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		read := map[string]networkReader{"gml": acorn.ImportGML, "as-rel": acorn.ImportASRel}[args[0]]
+		if read == nil {
+			return errors.New(input.Unknown("format", args[0], formats))
+		}
+		network, err := a.readNetwork(a.ctx, args[1], read)
+		if err != nil {
+			return err
+		}
+		return inFile(args[1], write(network))
+	}
+	return cmd
+}

@@ -1,0 +1,103 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"acorn-solve/acorn"
+	"acorn-solve/internal/batch"
+	"acorn-solve/internal/input"
+	"acorn-solve/internal/report"
+)
+
+func (a *app) verifyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "verify FILE...",
+		Short: "Prove a network's properties, or show a real state that breaks them",
+		Long: `Prove a network's properties for every stable routing state, or show a real state
+that breaks them. Each FILE is an IR file, plain or compressed; - is standard input.
+
+Exit codes: 0 all hold; 1 violated or diverges; 2 bad call or input; 3 inconclusive or unknown.`,
+		Example: `  acorn-solve net.json
+  acorn-solve net.json --max-link-failures 2 --report report.html
+  acorn-solve net.json --property reach-allsrc --all-dests --json`,
+		Args: takes(-1),
+	}
+	plan, flags := batch.Plan{Progress: a.status.Set}, cmd.Flags()
+	var refinement string
+	levelFlags(cmd, &plan.Options, acorn.Auto)
+	checkFlags(cmd, &plan.Overrides)
+	choiceFlag(cmd, flags, &refinement, "refinement", "local", "where auto raises the level first", "local", "global")
+	flags.BoolVar(&plan.Overrides.AllDests, "all-dests", false, "take each router as the destination in turn")
+	cmd.MarkFlagsMutuallyExclusive("dest", "all-dests")
+	flags.Func("shard", "run only part `I/N` of the checks; see summary", func(text string) (err error) {
+		plan.Shard, err = batch.ParseShard(text)
+		return err
+	})
+	asJSON := flags.Bool("json", false, "print one JSON object a line")
+	stats := flags.Bool("stats", false, "give the time of each stage and the size of the formula")
+	reports := reportFlags(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, files []string) error {
+		if first := slices.Index(files, "-"); first >= 0 && slices.Contains(files[first+1:], "-") {
+			return errors.New("standard input can be read only once")
+		}
+		plan.Files, plan.Options.GlobalRefinement = files, refinement == "global"
+		plan.Read = func(ctx context.Context, file string) (*acorn.Network, error) {
+			network, err := a.readNetwork(ctx, file, acorn.Read)
+			return network, hintAtCommand(cmd, file, err)
+		}
+		return reports.collect(a, func(add func(*batch.Record)) error { return a.verify(&plan, *asJSON, *stats, add) }, func(total int) bool { return !*asJSON && total > 1 })
+	}
+	return cmd
+}
+
+func (a *app) verify(plan *batch.Plan, asJSON, stats bool, add func(*batch.Record)) error {
+	lastError := ""
+	for record := range plan.Run(a.ctx) {
+		if !stats {
+			record.Stats = nil
+		}
+		add(&record)
+		var err error
+		switch {
+		case record.Err == nil && asJSON:
+			err = a.printJSON(record)
+		case record.Err == nil:
+			err = a.print(report.Text(&record))
+		case record.Err.Error() != lastError: // one bad flag would repeat for every destination
+			lastError = record.Err.Error()
+			a.warn(lastError)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *app) printJSON(value any) error {
+	line, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	return a.print(string(line) + "\n")
+}
+
+// hintAtCommand allows for a misspelt command, which looks like a missing file.
+func hintAtCommand(cmd *cobra.Command, file string, err error) error {
+	if !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	var names []string
+	for _, sub := range cmd.Commands() {
+		names = append(names, sub.Name())
+	}
+	return fmt.Errorf("%w%s", err, input.Nearest(file, slices.Values(names)))
+}

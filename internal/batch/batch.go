@@ -1,0 +1,144 @@
+// Package batch runs many checks: it reads each file once, keeps all cores busy,
+// and yields the results in a fixed order. It also gathers saved results.
+package batch
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"runtime"
+	"time"
+
+	"acorn-solve/acorn"
+	"acorn-solve/internal/input"
+	"acorn-solve/internal/watchdog"
+)
+
+// Record is a result and its place in a run. As JSON it is a line of --json.
+type Record struct {
+	File string `json:"file"`
+	// The file is number Input of Inputs, and this is number Check of its Checks.
+	// The last two are zero if time ran out while it was read.
+	Input       int    `json:"input"`
+	Inputs      int    `json:"inputs"`
+	Check       int    `json:"check"`
+	Checks      int    `json:"checks"`
+	Description string `json:"description,omitempty"`
+	acorn.Result
+	// Err is set, and Result empty, for a bad file or check.
+	Err error `json:"-"`
+}
+
+// Plan describes a run.
+type Plan struct {
+	Files     []string
+	Read      func(ctx context.Context, file string) (*acorn.Network, error)
+	Overrides Overrides
+	Options   acorn.Options
+	Shard     Shard
+	Progress  func(status string)
+}
+
+// Run yields a record for each check of the shard, and one for each bad file.
+// Once ctx is done, the verdicts are unknown.
+func (p *Plan) Run(ctx context.Context) iter.Seq[Record] {
+	return func(yield func(Record) bool) {
+		ctx, cancel := context.WithCancel(ctx)
+		defer cancel()
+		workers := runtime.GOMAXPROCS(0)
+		// Results wait their turn, so one slow check need not idle the other cores.
+		r := &runner{p, ctx, make(chan chan Record, 8*workers), make(chan struct{}, workers), make(chan struct{})}
+		defer close(r.abandoned)
+		go func() {
+			defer close(r.pending)
+			for index := range p.Files {
+				r.runFile(index)
+			}
+		}()
+		for record := range r.pending {
+			if !yield(<-record) {
+				return
+			}
+		}
+	}
+}
+
+type runner struct {
+	*Plan
+	ctx       context.Context
+	pending   chan chan Record
+	busy      chan struct{} // a token for each core in use
+	abandoned chan struct{}
+}
+
+// submit runs work when a core is free, and reports whether anyone is listening.
+func (r *runner) submit(work func() Record) bool {
+	record := make(chan Record, 1)
+	select {
+	case r.pending <- record:
+	case <-r.abandoned:
+		return false
+	}
+	r.busy <- struct{}{}
+	go func() {
+		record <- work()
+		<-r.busy
+	}()
+	return true
+}
+
+func (r *runner) runFile(index int) {
+	record := Record{File: r.Files[index], Input: index + 1, Inputs: len(r.Files)}
+	start := time.Now()
+	network, err := r.Read(r.ctx, record.File)
+	readTime := time.Since(start)
+	var check func(int) acorn.Check
+	if err == nil {
+		if record.Checks, check, err = r.Overrides.Apply(network); err != nil {
+			err = fmt.Errorf("%s: %w", input.Printable(record.File), err)
+		}
+	}
+	if err != nil {
+		r.submit(func() Record { return r.failed(record, err) })
+		return
+	}
+	record.Description = network.Description()
+	for i := range record.Checks {
+		if r.Shard.has(index, i) && !r.submit(func() Record { return r.runCheck(record, network, i, check(i), readTime) }) {
+			return
+		}
+	}
+}
+
+func (r *runner) runCheck(record Record, network *acorn.Network, index int, check acorn.Check, readTime time.Duration) Record {
+	record.Check = index + 1
+	name, options := input.Printable(record.File), r.Options
+	options.Progress = func(stage string, level acorn.Level) {
+		r.Progress(fmt.Sprintf("%s, check %d of %d: %s at level %s", name, record.Check, record.Checks, stage, level))
+	}
+	var result *acorn.Result
+	err := r.ctx.Err()
+	if err == nil {
+		result, err = watchdog.Run(r.ctx, func() (*acorn.Result, error) { return network.Verify(r.ctx, check, options) })
+	}
+	if err != nil {
+		if record = r.failed(record, fmt.Errorf("%s: %w", name, err)); record.Err == nil {
+			record.Property, record.Dest = check.Property.Name, network.Router(check.Dest)
+		}
+		return record
+	}
+	record.Result = *result
+	record.Stats.Seconds["read"] = readTime.Seconds()
+	return record
+}
+
+func (r *runner) failed(record Record, err error) Record {
+	if !input.Stopped(err) {
+		record.Err = err
+		return record
+	}
+	if record.Verdict, record.Abstraction = acorn.Unknown, r.Options.Abstraction; record.Abstraction == acorn.Auto {
+		record.Abstraction = acorn.Any
+	}
+	return record
+}

@@ -1,0 +1,100 @@
+package batch
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+
+	"acorn-solve/acorn"
+	"acorn-solve/internal/input"
+)
+
+// Gatherer reads the saved results of a run's shards, and notices what they lack.
+type Gatherer struct {
+	inputs int
+	files  map[int]*gathered // by Record.Input
+}
+
+type gathered struct {
+	name   string
+	checks int
+	seen   map[int]bool
+}
+
+var verdicts = []acorn.Verdict{acorn.Holds, acorn.Violated, acorn.Inconclusive, acorn.Diverges, acorn.Unknown}
+
+// Read hands on each record of a file of JSON lines.
+func (g *Gatherer) Read(ctx context.Context, name string, r io.Reader, each func(Record)) error {
+	return input.Parse(ctx, name, r, func(source *input.Source) {
+		var line []byte
+		for source.SkipSpace() != input.End {
+			at := source.Position()
+			for line = line[:0]; !input.IsLineEnd(source.Peek()); source.Pos++ {
+				line = append(line, source.Text[source.Pos])
+			}
+			var record Record
+			if err := json.Unmarshal(line, &record); err != nil {
+				source.Failf(at, "this line is not a result of verify --json: %w", err)
+			}
+			if err := g.add(record); err != nil {
+				source.Failf(at, "%w", err)
+			}
+			each(record)
+		}
+	})
+}
+
+func (g *Gatherer) add(r Record) error {
+	if !slices.Contains(verdicts, r.Verdict) || r.Input < 1 || r.Input > r.Inputs || r.Check < min(1, r.Checks) || r.Check > r.Checks {
+		return fmt.Errorf("this line is not a result of verify --json: it lacks a verdict or its place in the run")
+	}
+	if g.files == nil {
+		g.inputs, g.files = r.Inputs, map[int]*gathered{}
+	}
+	file := g.files[r.Input]
+	if file == nil {
+		file = &gathered{name: r.File, seen: map[int]bool{}}
+		g.files[r.Input] = file
+	}
+	if file.checks == 0 {
+		file.checks = r.Checks
+	}
+	switch {
+	case r.Inputs != g.inputs || r.File != file.name || r.Checks != 0 && r.Checks != file.checks:
+		return fmt.Errorf("this result for %s is from a different run than those before it", input.Printable(r.File))
+	case file.seen[r.Check]:
+		return fmt.Errorf("check %d of %s is given twice", r.Check, input.Printable(r.File))
+	case r.Check > 0:
+		file.seen[r.Check] = true
+	}
+	return nil
+}
+
+// Missing describes each part of the run that has no result.
+func (g *Gatherer) Missing() (gaps []error) {
+	if g.files == nil {
+		return []error{fmt.Errorf("there are no results")}
+	}
+	if absent := g.inputs - len(g.files); absent > 0 {
+		first := 1
+		for g.files[first] != nil {
+			first++
+		}
+		gaps = append(gaps, fmt.Errorf("%d of the run's %d files have no results, number %d among them: a shard is missing, or the file was bad",
+			absent, g.inputs, first))
+	}
+	for _, index := range slices.Sorted(maps.Keys(g.files)) {
+		if file := g.files[index]; len(file.seen) < file.checks {
+			first := 1
+			for file.seen[first] {
+				first++
+			}
+			gaps = append(gaps, fmt.Errorf("%s: %d of %d checks have no result, number %d among them: a shard is missing or was cut short",
+				input.Printable(file.name), file.checks-len(file.seen), file.checks, first))
+		}
+	}
+	return gaps
+}

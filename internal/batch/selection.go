@@ -1,0 +1,114 @@
+package batch
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"acorn-solve/acorn"
+)
+
+// Overrides replace parts of a file's checks. The zero value changes nothing.
+type Overrides struct {
+	Dest     string
+	AllDests bool
+	// Property with a name replaces the file's properties by one. Without, its
+	// parameters go to those of them that take such a parameter.
+	Property        acorn.Property
+	MaxLinkFailures *int
+}
+
+// Apply returns the number of checks that a network now has, and a way to get
+// each. Every destination times every property may be too many to list.
+func (o *Overrides) Apply(network *acorn.Network) (count int, check func(i int) acorn.Check, err error) {
+	checks, err := o.properties(network.Checks())
+	if err != nil {
+		return 0, nil, err
+	}
+	dests := []string{checks[0].Dest}
+	if o.Dest != "" {
+		dests[0] = o.Dest
+	}
+	if o.AllDests {
+		externals := checks[0].Environment.Externals
+		dests = slices.DeleteFunc(network.Routers(), func(router string) bool { return slices.Contains(externals, router) })
+	}
+	return len(dests) * len(checks), func(i int) acorn.Check {
+		check := checks[i%len(checks)]
+		if check.Dest = dests[i/len(checks)]; o.MaxLinkFailures != nil {
+			check.Environment.MaxLinkFailures = *o.MaxLinkFailures
+		}
+		return check
+	}, nil
+}
+
+func (o *Overrides) properties(checks []acorn.Check) ([]acorn.Check, error) {
+	if name := o.Property.Name; name != "" {
+		// Parameters that the flags leave out come from the file's like property, or its first.
+		check := checks[max(0, slices.IndexFunc(checks, func(c acorn.Check) bool { return c.Property.Name == name }))]
+		inherited, err := check.Property.Rename(name)
+		check.Property = merge(inherited, o.Property)
+		return []acorn.Check{check}, err
+	}
+	var used acorn.Property
+	for i := range checks {
+		taken, err := o.Property.Rename(checks[i].Property.Name)
+		if err != nil {
+			return nil, err
+		}
+		checks[i].Property, used = merge(checks[i].Property, taken), merge(used, taken)
+	}
+	for _, param := range paramsOf(o.Property) {
+		if !slices.Contains(paramsOf(used), param) {
+			return nil, fmt.Errorf("no property here takes --%s; name one with --property", param)
+		}
+	}
+	return checks, nil
+}
+
+// merge returns base with the parameters that over has.
+func merge(base, over acorn.Property) acorn.Property {
+	if over.Src != "" {
+		base.Src = over.Src
+	}
+	if over.Via != nil {
+		base.Via = over.Via
+	}
+	if over.Nodes != nil {
+		base.Nodes = over.Nodes
+	}
+	if over.Forbidden != nil {
+		base.Forbidden = over.Forbidden
+	}
+	if over.Max != nil {
+		base.Max = over.Max
+	}
+	return base
+}
+
+func paramsOf(p acorn.Property) (params []string) {
+	for i, given := range []bool{p.Src != "", p.Via != nil, p.Nodes != nil, p.Forbidden != nil, p.Max != nil} {
+		if given {
+			params = append(params, []string{"src", "via", "nodes", "forbidden", "max"}[i])
+		}
+	}
+	return params
+}
+
+// Shard is one of several equal parts of a run. The zero value is the whole.
+type Shard struct{ index, count int }
+
+// ParseShard reads "I/N", where I counts from 1.
+func ParseShard(text string) (Shard, error) {
+	before, after, _ := strings.Cut(text, "/")
+	index, indexErr := strconv.Atoi(before)
+	count, countErr := strconv.Atoi(after)
+	if indexErr != nil || countErr != nil || index < 1 || index > count {
+		return Shard{}, fmt.Errorf("expected I/N with I from 1 to N, such as 2/4, found %q", text)
+	}
+	return Shard{index - 1, count}, nil
+}
+
+// has depends on no other file, so shards agree even if one cannot read a file.
+func (s Shard) has(input, check int) bool { return s.count == 0 || (input+check)%s.count == s.index }

@@ -1,0 +1,125 @@
+// Package output writes results so that a failure leaves nothing half-written.
+package output
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"acorn-solve/internal/input"
+)
+
+// File is output that counts only once it is committed.
+type File struct {
+	file     *os.File
+	name     string // for messages
+	target   string // what a temporary file replaces; empty if written in place
+	borrowed bool   // it is standard output, and stays open
+	kept     int64  // the size of a borrowed regular file at the last commit; else -1
+}
+
+// Create starts a file, or standard output if the path is "-". A regular file
+// is written beside its place and moved there whole.
+func Create(path string) (*File, error) {
+	if path == "-" {
+		return Stdout(), nil
+	}
+	f := &File{name: input.Printable(path), kept: -1}
+	info, err := os.Stat(path)
+	if err == nil && !info.Mode().IsRegular() {
+		f.file, err = os.OpenFile(path, os.O_WRONLY, 0)
+		return f, f.describe(err)
+	}
+	mode := fs.FileMode(0o666)
+	if f.target = path; err == nil {
+		mode = info.Mode().Perm()
+		if f.target, err = filepath.EvalSymlinks(path); err != nil {
+			return nil, f.describe(err)
+		}
+	}
+	temporary := filepath.Join(filepath.Dir(f.target), ".acorn-solve-"+strconv.FormatUint(rand.Uint64(), 36))
+	f.file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	return f, f.describe(err)
+}
+
+// Stdout returns standard output, which may be committed many times. If the
+// shell sent it to a file, Discard cuts that back to the last commit.
+func Stdout() *File {
+	f := &File{file: os.Stdout, name: "standard output", borrowed: true}
+	f.kept = f.regularSize()
+	return f
+}
+
+func (f *File) regularSize() int64 {
+	if info, err := f.file.Stat(); err == nil && info.Mode().IsRegular() {
+		return info.Size()
+	}
+	return -1
+}
+
+func (f *File) Write(p []byte) (int, error) {
+	n, err := f.file.Write(p)
+	return n, f.describe(err)
+}
+
+// Commit makes what was written count.
+func (f *File) Commit() error {
+	if f.borrowed {
+		f.kept = f.regularSize()
+		return nil
+	}
+	err := f.file.Close()
+	if err == nil && f.target != "" {
+		err = os.Rename(f.file.Name(), f.target)
+	}
+	return f.describe(err)
+}
+
+// Discard takes back what was not committed, where that can be done. Its own
+// failures would only hide the one that led here.
+func (f *File) Discard() {
+	switch {
+	case !f.borrowed:
+		if _ = f.file.Close(); f.target != "" {
+			_ = os.Remove(f.file.Name())
+		}
+	case f.kept >= 0 && f.regularSize() > f.kept:
+		_ = f.file.Truncate(f.kept)
+		_, _ = f.file.Seek(f.kept, io.SeekStart)
+	}
+}
+
+// Whole runs write, and commits or discards by how it went.
+func (f *File) Whole(write func(io.Writer) error) error {
+	err := write(f)
+	if err == nil {
+		err = f.Commit()
+	}
+	if err != nil {
+		f.Discard()
+	}
+	return err
+}
+
+// Text writes and commits a text.
+func (f *File) Text(text string) error {
+	return f.Whole(func(w io.Writer) error {
+		_, err := io.WriteString(w, text)
+		return err
+	})
+}
+
+func (f *File) describe(err error) error {
+	if err == nil {
+		return nil
+	}
+	if path := new(fs.PathError); errors.As(err, &path) {
+		err = path.Err
+	}
+	return fmt.Errorf("cannot write %s: %w", f.name, err)
+}

@@ -1,0 +1,239 @@
+package main
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+)
+
+// This file says what a network means, straight from the definitions and with
+// no thought for speed.
+
+type routeModel struct {
+	comm, lp, pathlen, med, cost int64
+	tags                         []string // sorted
+	path                         []int    // from where it began to its holder
+}
+
+func (r *routeModel) sender() int {
+	if r == nil || len(r.path) < 2 {
+		return -1
+	}
+	return r.path[len(r.path)-2]
+}
+
+// environment has the further failed links and the announcements.
+type environment struct {
+	failed    [][2]int
+	announced map[int]*routeModel
+}
+
+// stateModel has each router's route, or nil.
+type stateModel []*routeModel
+
+func (n *netModel) levels() []string {
+	if n.Protocol == "ospf" {
+		return []string{"any", "cost", "full"}
+	}
+	return []string{"any", "lp", "pathlen", "med", "full"}
+}
+
+func (n *netModel) isRoot(router int) bool {
+	return router == n.Dest || slices.Contains(n.Environment.Externals, router)
+}
+
+func (n *netModel) works(env environment, a, b int) bool {
+	down := slices.ContainsFunc(slices.Concat(env.failed, n.Environment.FailedLinks), func(link [2]int) bool {
+		return link == [2]int{a, b} || link == [2]int{b, a}
+	})
+	return !down && !slices.Contains(n.Environment.FailedNodes, a) && !slices.Contains(n.Environment.FailedNodes, b)
+}
+
+// offer returns what the holder of a route offers a receiver, or nil.
+func (n *netModel) offer(env environment, route *routeModel, receiver int) *routeModel {
+	if route == nil || n.isRoot(receiver) || slices.Contains(route.path, receiver) {
+		return nil
+	}
+	sender := route.path[len(route.path)-1]
+	if !slices.Contains(n.Adjacency[sender], receiver) || !n.works(env, sender, receiver) {
+		return nil
+	}
+	rules, filtered := n.Policy[edgeKey(sender, receiver)]
+	if !filtered {
+		rules = []ruleModel{{Result: "permit"}}
+	}
+	for _, rule := range slices.SortedFunc(slices.Values(rules), func(a, b ruleModel) int { return a.Seq - b.Seq }) {
+		if slices.ContainsFunc(rule.Matches, func(m matchModel) bool { return !m.holds(route) }) {
+			continue
+		}
+		if rule.Result == "deny" {
+			break
+		}
+		return n.act(rule.Actions, route, receiver)
+	}
+	return nil
+}
+
+func shares[T comparable](a, b []T) bool {
+	return slices.ContainsFunc(a, func(item T) bool { return slices.Contains(b, item) })
+}
+
+func (m matchModel) holds(route *routeModel) bool {
+	switch m.kind {
+	case "comm":
+		return slices.Contains(m.comms, route.comm)
+	case "tags":
+		return shares(m.tags, route.tags)
+	case "has_any":
+		return shares(m.routers, route.path)
+	case "has_all":
+		return !slices.ContainsFunc(m.routers, func(router int) bool { return !slices.Contains(route.path, router) })
+	}
+	rest := route.path
+	for _, run := range m.runs {
+		for len(rest) >= len(run) && !slices.Equal(rest[:len(run)], run) {
+			rest = rest[1:]
+		}
+		if len(rest) < len(run) {
+			return false
+		}
+		rest = rest[len(run):]
+	}
+	return true
+}
+
+func saturate(n int64) int64 { return max(0, min(n, math.MaxUint32)) }
+
+func (n *netModel) act(actions []actionModel, old *routeModel, receiver int) *routeModel {
+	r := &routeModel{old.comm, 100, saturate(old.pathlen + 1), 0, saturate(old.cost + 1), old.tags, append(slices.Clone(old.path), receiver)}
+	for _, a := range actions {
+		number := func(value *int64, from int64) {
+			*value = saturate(map[string]int64{"set": a.number, "prop": from, "incr": from + a.number, "decr": from - a.number}[a.op])
+		}
+		switch n.Protocol + " " + a.attribute {
+		case "bgp comm", "ospf comm":
+			number(&r.comm, old.comm)
+		case "bgp lp":
+			number(&r.lp, old.lp)
+		case "bgp pathlen":
+			number(&r.pathlen, old.pathlen)
+		case "bgp med":
+			number(&r.med, old.med)
+		case "ospf cost":
+			number(&r.cost, old.cost)
+		case "bgp tags", "ospf tags":
+			tags := map[string]bool{}
+			for _, tag := range slices.Concat(old.tags, a.tags) {
+				had, listed := slices.Contains(old.tags, tag), slices.Contains(a.tags, tag)
+				if map[string]bool{"set": listed, "add": true, "remove": had && !listed, "prop": had}[a.op] {
+					tags[tag] = true
+				}
+			}
+			r.tags = slices.Sorted(maps.Keys(tags))
+		}
+	}
+	return r
+}
+
+// stateOf follows each router's choice of sender, or -1, and reports whether all are on offer.
+func (n *netModel) stateOf(env environment, senders []int) (stateModel, bool) {
+	state := make(stateModel, n.Nodes)
+	state[n.Dest] = &routeModel{lp: 100, path: []int{n.Dest}}
+	for external, route := range env.announced {
+		state[external] = route
+	}
+	for range n.Nodes {
+		for router, sender := range senders {
+			if sender >= 0 && state[router] == nil {
+				state[router] = n.offer(env, state[sender], router)
+			}
+		}
+	}
+	for router, sender := range senders {
+		if state[router].sender() != sender {
+			return nil, false
+		}
+	}
+	return state, true
+}
+
+// stability returns the index of the highest level at which a state is stable, or -1.
+func (n *netModel) stability(env environment, state stateModel) int {
+	level := len(n.levels()) - 1
+	for router, held := range state {
+		for _, route := range state {
+			offer := n.offer(env, route, router)
+			if offer == nil {
+				continue
+			}
+			if held == nil {
+				return -1
+			}
+			steps := []int{cmp.Compare(held.lp, offer.lp), cmp.Compare(offer.pathlen, held.pathlen), cmp.Compare(offer.med, held.med), offer.sender() - held.sender()}
+			if n.Protocol == "ospf" {
+				steps = []int{cmp.Compare(offer.cost, held.cost), steps[3]}
+			}
+			if step := slices.IndexFunc(steps, func(order int) bool { return order != 0 }); step >= 0 && steps[step] < 0 {
+				level = min(level, step)
+			}
+		}
+	}
+	return level
+}
+
+func (n *netModel) violates(state stateModel) bool {
+	p := n.Property.Params
+	var src *routeModel
+	if p.Src != nil {
+		src = state[*p.Src]
+	}
+	switch n.Property.Name {
+	case "reach-singlesrc":
+		return src == nil
+	case "reach-allsrc":
+		for router, route := range state {
+			if route == nil && !n.isRoot(router) && !slices.Contains(n.Environment.FailedNodes, router) {
+				return true
+			}
+		}
+	case "isolation":
+		return src != nil
+	case "valley-free":
+		return src != nil && src.comm == 3
+	case "community":
+		return src != nil && slices.Contains(p.Forbidden, src.comm)
+	case "waypoint":
+		return src != nil && !shares(p.Via, src.path)
+	case "max-pathlen":
+		return src != nil && src.pathlen > *p.Max
+	case "origin":
+		return src != nil && src.path[0] != n.Dest
+	case "equivalence":
+		return !n.alike(state[p.Nodes[0]], state[p.Nodes[1]])
+	case "no-transit":
+		return slices.ContainsFunc(state, n.endsInTransit)
+	}
+	return false
+}
+
+func (n *netModel) alike(a, b *routeModel) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	if n.Protocol == "ospf" {
+		return a.comm == b.comm && slices.Equal(a.tags, b.tags) && a.cost == b.cost
+	}
+	return a.comm == b.comm && slices.Equal(a.tags, b.tags) && a.lp == b.lp && a.pathlen == b.pathlen && a.med == b.med
+}
+
+func (n *netModel) endsInTransit(route *routeModel) bool {
+	if route == nil || len(route.path) < 3 {
+		return false
+	}
+	last := route.path[len(route.path)-3:]
+	isCustomer := func(router int) bool {
+		return n.Info.Relations[edgeKey(router, last[1])] == "cust_prov" || n.Info.Relations[edgeKey(last[1], router)] == "prov_cust"
+	}
+	return !isCustomer(last[0]) && !isCustomer(last[2])
+}

@@ -31,10 +31,11 @@ func (d *draws) more(n int) bool { return d.below(n+1) != 0 }
 
 func pick[T any](d *draws, options ...T) T { return options[d.below(len(options))] }
 
-// context may turn on the stress that takes tiny cases through rare code. A case
-// that hangs runs into its deadline.
+// deadline turns a case that hangs into a failure.
+const deadline = 20 * time.Second
+
+// context may turn on the stress that takes tiny cases through rare code.
 func (d *draws) context() (context.Context, context.CancelFunc) {
-	const deadline = 20 * time.Second
 	return context.WithTimeout(tuning.With(context.Background(), tuning.Settings{Stress: d.below(3) != 0}), deadline)
 }
 
@@ -49,9 +50,9 @@ func seededData(seed uint64) []byte {
 // shrink drops and lowers bytes while the case still fails.
 func shrink(data []byte, fails func([]byte) bool) []byte {
 	const patience = time.Minute
-	deadline, progress := time.Now().Add(patience), true
+	end, progress := time.Now().Add(patience), true
 	adopt := func(smaller []byte) bool {
-		if time.Now().After(deadline) || !fails(smaller) {
+		if time.Now().After(end) || !fails(smaller) {
 			return false
 		}
 		data, progress = smaller, true

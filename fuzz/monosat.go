@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"os/exec"
 	"strings"
@@ -12,7 +13,7 @@ import (
 // fuzzAgainstMonoSAT takes instances too large for brute force. A model settles
 // a disagreement, so a fault in the peer is never taken for ours.
 func fuzzAgainstMonoSAT(d *draws, c *testCase) error {
-	ctx, cancel := d.context()
+	ctx, cancel := context.WithTimeout(context.Background(), deadline) // stress would stall a real search
 	defer cancel()
 	in := drawMediumInstance(d)
 	c.file = in.String

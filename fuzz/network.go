@@ -11,6 +11,7 @@ import (
 
 	"acorn-solve/acorn"
 	"acorn-solve/graphtheory/gnf"
+	"acorn-solve/internal/tuning"
 	"acorn-solve/sat"
 	"acorn-solve/sat/dimacs"
 )
@@ -69,6 +70,8 @@ func (n *netCase) read(text string, rewritten bool) (err error) {
 
 func (n *netCase) judge(result *acorn.Result, asked string) error {
 	level := slices.Index(n.levels(), string(result.Abstraction))
+	// Under stress the search at full starts at once, and may win.
+	raced := tuning.From(n.ctx).Stress && result.Abstraction == acorn.Full
 	switch {
 	case level < 0 || asked != "auto" && asked != string(result.Abstraction):
 		return fmt.Errorf("the reported level is %s", result.Abstraction)
@@ -80,7 +83,7 @@ func (n *netCase) judge(result *acorn.Result, asked string) error {
 		return n.judgeCounterexample(result, level)
 	case n.violatedAt(level, anyLinks):
 		return fmt.Errorf("holds at %s, but there is a violation", result.Abstraction)
-	case asked == "auto" && level > 0 && !n.violatedAt(level-1, anyLinks) && n.Environment.Externals == nil && n.Property.Name != "convergence":
+	case asked == "auto" && level > 0 && !n.violatedAt(level-1, anyLinks) && n.Environment.Externals == nil && n.Property.Name != "convergence" && !raced:
 		return fmt.Errorf("holds at %s, but a lower level would do", result.Abstraction)
 	}
 	return nil

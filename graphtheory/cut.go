@@ -1,19 +1,17 @@
 package graphtheory
 
 import (
-	"os"
-
 	"acorn-solve/internal/digraph"
 	"acorn-solve/sat"
 )
 
-var cutMode = os.Getenv("CUT")
-
 // appendCut says why, at a time, no path led to target without the excluded
 // edge. It searches back from the target and names the false edges at the
-// border of what it finds. Three things keep that short: edges between two
-// nodes inside are left out, a false atom stands for all that lies behind its
-// node, and in a forest a node's true edge stands for all its false ones.
+// border of what it finds. It goes on through nodes that were out of the root's
+// reach, as a cut near the root serves many targets. Three things keep the cut
+// short: edges between two nodes inside are left out, a false atom stands for
+// all that lies behind its node, and in a forest a node's true edge stands for
+// all its false ones.
 func (r *reach) appendCut(because []sat.Lit, target, excluded, time int32) []sat.Lit {
 	inside := &r.visits
 	inside.reset(r.nodes)
@@ -33,7 +31,7 @@ func (r *reach) appendCut(because []sat.Lit, target, excluded, time int32) []sat
 		for _, arc := range arcs {
 			switch {
 			case arc.Edge == excluded || inside.has(arc.Node):
-			case r.edgeState[arc.Edge].falseBefore(time) && !(cutMode == "src" && r.possible.nodes[arc.Node].lostAt(time)):
+			case r.edgeState[arc.Edge].falseBefore(time) && !r.possible.nodes[arc.Node].lostBy(time):
 				border = append(border, arc.Edge)
 			default:
 				inside.add(arc.Node)

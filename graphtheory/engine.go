@@ -3,6 +3,7 @@ package graphtheory
 import (
 	"math"
 
+	"acorn-solve/internal/slab"
 	"acorn-solve/sat"
 )
 
@@ -88,7 +89,7 @@ func (e *engine) Assign(key int32, value bool) {
 	if value {
 		state.value = 1
 	}
-	e.events = append(e.events, key)
+	e.events = slab.Append(e.events, key)
 	switch {
 	case key >= 0:
 		e.edgeState[key] = state
@@ -209,7 +210,7 @@ func (e *engine) imply(i inference, value bool) bool {
 		return true
 	}
 	i.time = e.now()
-	e.inferences = append(e.inferences, i)
+	e.inferences = slab.Append(e.inferences, i)
 	return e.host.Imply(i.lit, int32(len(e.inferences)-1))
 }
 

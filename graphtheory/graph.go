@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"acorn-solve/internal/slab"
 	"acorn-solve/sat"
 )
 
@@ -92,8 +93,8 @@ func (g *Graph) AddWeightedEdge(from, to int, weight int64) sat.Lit {
 		panic(fmt.Sprintf("graphtheory: weight %d is out of range", weight))
 	}
 	tail, head, l := g.node(from), g.node(to), g.newLit()
-	g.tails, g.heads = append(g.tails, tail), append(g.heads, head)
-	g.weights, g.edgeLits = append(g.weights, uint32(weight)), append(g.edgeLits, l)
+	g.tails, g.heads = slab.Append(g.tails, tail), slab.Append(g.heads, head)
+	g.weights, g.edgeLits = slab.Append(g.weights, uint32(weight)), slab.Append(g.edgeLits, l)
 	return l
 }
 

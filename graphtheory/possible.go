@@ -25,9 +25,11 @@ type possibleTree struct {
 type treeNode struct {
 	rank     int64
 	edge     int32 // from the parent
-	time     int32
+	lostAt   int32
 	attached bool
 }
+
+func (n treeNode) lostBy(time int32) bool { return !n.attached && n.lostAt <= time }
 
 func (t *possibleTree) has(node int32) bool { return t.nodes[node].attached }
 
@@ -80,7 +82,7 @@ func (t *possibleTree) remove(edges []int32) []timed {
 	for _, node := range t.detached {
 		if !t.has(node) {
 			t.lost = append(t.lost, timed{node, t.engine.now()})
-			t.nodes[node].time = t.engine.now()
+			t.nodes[node].lostAt = t.engine.now()
 		}
 	}
 	lost := t.lost[first:]
@@ -132,4 +134,3 @@ func (t *possibleTree) undo(time int32) {
 		}
 	}
 }
-func (n treeNode) lostAt(time int32) bool { return !n.attached && n.time <= time }

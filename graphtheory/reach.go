@@ -115,7 +115,7 @@ func (r *reach) grow(node, edge int32) bool {
 // obey draws the consequences of an atom's new value.
 func (r *reach) obey(atom, target int32) bool {
 	if r.atomState[atom].isTrue() {
-		if !r.isReached(target) {
+		if !r.isReached(target) && !r.oneParent { // in a forest, a plan for each node would be quadratic
 			r.router.request(r, atom)
 		}
 		return r.need(target, atom)

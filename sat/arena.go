@@ -1,6 +1,10 @@
 package sat
 
-import "math"
+import (
+	"math"
+
+	"acorn-solve/internal/slab"
+)
 
 // arena holds all clauses of three or more literals back to back, each as a
 // short header and its literals. A visit costs one cache miss, and Go's garbage
@@ -54,7 +58,7 @@ func (a *arena) add(lits []Lit, flags Lit, glue int) clauseRef {
 		panic("sat: the clauses exceed 8 GiB")
 	}
 	c := clauseRef(len(a.words))
-	a.words = reserve(a.words, headerWords+len(lits))
+	a.words = slab.Reserve(a.words, headerWords+len(lits))
 	a.words = append(a.words, flags|Lit(min(glue, maxGlue))<<glueShift, 2, Lit(len(lits)))
 	a.words = append(a.words, lits...)
 	if flags&garbage != 0 {

@@ -5,15 +5,14 @@ package sat
 
 func (s *Solver) bumpVariables() {
 	a := &s.analysis
+	s.includeReasonSide()
 	if s.mode.stable {
-		s.includeReasonSide()
 		for _, v := range a.seen {
 			s.scores.bump(v)
 		}
 		s.scores.decay()
 		return
 	}
-	s.includeReasonSide()
 	// Moving them in their present order keeps that order.
 	a.keys = a.keys[:0]
 	for _, v := range a.seen {

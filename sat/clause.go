@@ -1,5 +1,7 @@
 package sat
 
+import "acorn-solve/internal/slab"
+
 // addAtRoot adds a clause at level 0, in normal form. A derived clause is new
 // to the proof; any other is already known to it.
 func (s *Solver) addAtRoot(lits []Lit, derived bool) {
@@ -10,7 +12,43 @@ func (s *Solver) addAtRoot(lits []Lit, derived bool) {
 	if derived || len(kept) < len(lits) {
 		s.proof.add(kept)
 	}
-	s.store(kept, 0, 0)
+	switch {
+	case derived || len(kept) < 2:
+		s.store(kept, 0, 0)
+	case len(kept) == 2:
+		s.watches.waiting = slab.Append(s.watches.waiting, waiting{kept[0], kept[1]})
+	default:
+		s.watches.waiting = slab.Append(s.watches.waiting, waiting{0, Lit(s.clauses.add(kept, 0, 0))})
+	}
+}
+
+// waiting is a caller's clause that is not watched yet: two literals, or zero
+// and a clauseRef.
+type waiting [2]Lit
+
+// watchWaiting watches the clauses added since the last search. If they are
+// many it counts them first, so that each list is moved once.
+func (s *Solver) watchWaiting() {
+	t := &s.watches
+	each := func(visit func(a, b Lit, c clauseRef)) {
+		for _, w := range t.waiting {
+			if c := clauseRef(w[1]); w[0] == 0 {
+				visit(s.clauses.lits(c)[0], s.clauses.lits(c)[1], c)
+			} else {
+				visit(w[0], w[1], noClause)
+			}
+		}
+	}
+	if len(t.waiting) > len(t.lists)/8 {
+		counts := slab.Extend[uint32](nil, len(t.lists))
+		each(func(a, b Lit, _ clauseRef) { counts[a], counts[b] = counts[a]+1, counts[b]+1 })
+		t.makeRoom(counts, 2*len(t.waiting))
+	}
+	each(func(a, b Lit, c clauseRef) {
+		t.push(a, watch{b, c})
+		t.push(b, watch{a, c})
+	})
+	t.waiting = nil
 }
 
 // normalize drops false and repeated literals, and reports whether the clause

@@ -1,6 +1,9 @@
 package sat
 
-import "acorn-solve/internal/tuning"
+import (
+	"acorn-solve/internal/slab"
+	"acorn-solve/internal/tuning"
+)
 
 // phases says which value to try for a variable. Repeating its last value
 // returns the search to the parts that it had already solved. Stable mode aims
@@ -12,10 +15,10 @@ type phases struct {
 }
 
 func (p *phases) addSlot() {
-	p.initial = append(reserve(p.initial, 1), isTrue)
-	p.saved = append(reserve(p.saved, 1), isTrue)
-	p.target = extend(p.target, 1)
-	p.best = extend(p.best, 1)
+	p.initial = slab.Append(p.initial, isTrue)
+	p.saved = slab.Append(p.saved, isTrue)
+	p.target = slab.Extend(p.target, 1)
+	p.best = slab.Extend(p.best, 1)
 }
 
 func (p *phases) set(l Lit) {

@@ -1,6 +1,10 @@
 package sat
 
-import "slices"
+import (
+	"slices"
+
+	"acorn-solve/internal/slab"
+)
 
 // removedVariables keeps the clauses that left the formula with each eliminated
 // or substituted variable. They give the variable its value in a model, and
@@ -74,7 +78,7 @@ func (s *Solver) restore(v Var) {
 // saveModel copies the full assignment, and gives each removed variable, last
 // removed first, a value that satisfies its clauses.
 func (s *Solver) saveModel() {
-	s.model = extend(s.model[:0], len(s.assigned))
+	s.model = slab.Extend(s.model[:0], len(s.assigned))
 	for v := range s.model {
 		s.model[v] = s.values[Var(v).Lit()]
 	}

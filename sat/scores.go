@@ -1,5 +1,7 @@
 package sat
 
+import "acorn-solve/internal/slab"
+
 // scoreHeap is the decision order of stable mode: each conflict adds to its
 // variables' scores, and older conflicts count exponentially less (VSIDS).
 type scoreHeap struct {
@@ -17,8 +19,8 @@ const (
 // cover makes room for variables up to v. Most small or easy formulas never
 // reach stable mode, and never pay for it.
 func (h *scoreHeap) cover(v Var) {
-	h.score = extend(h.score, int(v)+1-len(h.score))
-	h.position = extend(h.position, int(v)+1-len(h.position))
+	h.score = slab.Extend(h.score, int(v)+1-len(h.score))
+	h.position = slab.Extend(h.position, int(v)+1-len(h.position))
 	if h.heap == nil {
 		h.heap = make([]Var, 1)
 	}

@@ -3,6 +3,7 @@ package sat
 // search runs the CDCL loop. It starts at level 0, and on Satisfiable leaves a
 // full assignment on the trail.
 func (s *Solver) search() Status {
+	s.watchWaiting()
 	s.startSchedule()
 	firstConflict := s.stats.Conflicts
 	for !s.refuted {

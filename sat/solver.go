@@ -6,6 +6,7 @@ import (
 	"io"
 	"math/rand/v2"
 
+	"acorn-solve/internal/slab"
 	"acorn-solve/internal/tuning"
 )
 
@@ -145,17 +146,17 @@ func (s *Solver) NewLit() Lit {
 
 func (s *Solver) addVariableSlot() Var {
 	v := Var(len(s.assigned))
-	s.values = extend(s.values, 2)
-	s.watches.lists = extend(s.watches.lists, 2)
-	s.assigned = extend(s.assigned, 1)
-	s.state = extend(s.state, 1)
+	s.values = slab.Extend(s.values, 2)
+	s.watches.lists = slab.Extend(s.watches.lists, 2)
+	s.assigned = slab.Extend(s.assigned, 1)
+	s.state = slab.Extend(s.state, 1)
 	s.state[v] = touched
-	s.analysis.marks = extend(s.analysis.marks, 1)
-	s.queue.links = extend(s.queue.links, 1)
-	s.queue.stamps = extend(s.queue.stamps, 1)
+	s.analysis.marks = slab.Extend(s.analysis.marks, 1)
+	s.queue.links = slab.Extend(s.queue.links, 1)
+	s.queue.stamps = slab.Extend(s.queue.stamps, 1)
 	s.phases.addSlot()
 	// propagate appends to the trail without checking for room.
-	s.trail = reserve(s.trail, len(s.assigned)+1-len(s.trail))
+	s.trail = slab.Reserve(s.trail, len(s.assigned)+1-len(s.trail))
 	return v
 }
 

@@ -1,5 +1,7 @@
 package sat
 
+import "acorn-solve/internal/slab"
+
 // sortKeys sorts analysis.keys by their bits from lowBit up. Each conflict
 // sorts twice, and a radix sort avoids a comparison sort's mispredictions.
 func (a *analysis) sortKeys(lowBit uint) {
@@ -19,7 +21,7 @@ func (a *analysis) sortKeys(lowBit uint) {
 	for _, key := range keys {
 		varying |= key ^ keys[0]
 	}
-	spare := extend(a.spare[:0], len(keys))
+	spare := slab.Extend(a.spare[:0], len(keys))
 	for shift := lowBit; varying>>shift != 0; shift += 8 {
 		var starts [256]int32
 		for _, key := range keys {

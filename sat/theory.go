@@ -1,5 +1,7 @@
 package sat
 
+import "acorn-solve/internal/slab"
+
 // A Theory gives meaning to some of a solver's variables. It hears their values
 // in the order of assignment, infers further literals, and is asked why only if
 // the solver needs to know. The solver calls these methods from Solve.
@@ -90,13 +92,13 @@ func (h *host) Observe(l Lit, key int32) {
 	if len(t.observers) == 0 {
 		t.observers = make([]observer, 1)
 	}
-	t.observers = append(reserve(t.observers, 1), observer{l, h.index, key, t.first[l.Var()]})
+	t.observers = slab.Append(t.observers, observer{l, h.index, key, t.first[l.Var()]})
 	t.first[l.Var()] = int32(len(t.observers) - 1)
 }
 
 func (t *theorySet) cover(v Var) {
 	if missing := int(v) + 1 - len(t.first); missing > 0 {
-		t.first, t.causes = extend(t.first, missing), extend(t.causes, missing)
+		t.first, t.causes = slab.Extend(t.first, missing), slab.Extend(t.causes, missing)
 	}
 }
 
@@ -118,7 +120,7 @@ func (h *host) Imply(l Lit, token int32) bool {
 }
 
 func (h *host) hear(o observer, position int) {
-	h.heard = append(reserve(h.heard, 1), int32(position))
+	h.heard = slab.Append(h.heard, int32(position))
 	h.stale = true
 	h.theory.Assign(o.key, h.Holds(o.lit))
 }

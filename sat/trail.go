@@ -1,5 +1,7 @@
 package sat
 
+import "acorn-solve/internal/slab"
+
 // assignment records when and why a variable got its value.
 type assignment struct {
 	level  int32
@@ -40,7 +42,7 @@ func (s *Solver) assign(l Lit, why reason) {
 
 // openLevel starts a level, with l as its decision unless l is zero.
 func (s *Solver) openLevel(l Lit) {
-	s.levels = append(s.levels, level{start: int32(len(s.trail)), decision: l})
+	s.levels = slab.Append(s.levels, level{start: int32(len(s.trail)), decision: l})
 	if l != 0 {
 		s.assign(l, decided)
 	}

@@ -1,5 +1,7 @@
 package sat
 
+import "acorn-solve/internal/slab"
+
 // A watch tells propagate to look at a clause when a literal becomes false. If
 // the blocker is true the clause is satisfied and need not be fetched. A binary
 // clause is nothing but two watches, each blocked by the other literal.
@@ -19,6 +21,8 @@ type watchTable struct {
 	holes int     // pool entries that moved lists left behind
 	moved []moved // propagate's pending additions
 	spare []watch // the previous pool, for the next defragmentation
+
+	waiting []waiting
 }
 
 // moved is a watch on its way to the list of lit.
@@ -43,8 +47,22 @@ func (t *watchTable) push(l Lit, w watch) {
 }
 
 func (t *watchTable) grow(list *watchList) {
-	start, capacity := len(t.pool), max(2, 2*list.capacity)
-	t.pool = extend(t.pool, int(capacity))
+	t.move(list, max(2, 2*list.capacity))
+}
+
+// makeRoom readies each literal's list for so many more watches.
+func (t *watchTable) makeRoom(counts []uint32, total int) {
+	t.pool = slab.Reserve(t.pool, 2*total)
+	for l, count := range counts {
+		if list := &t.lists[l]; list.size+count > list.capacity {
+			t.move(list, list.size+count+max(list.size, count/4))
+		}
+	}
+}
+
+func (t *watchTable) move(list *watchList, capacity uint32) {
+	start := len(t.pool)
+	t.pool = slab.Extend(t.pool, int(capacity))
 	copy(t.pool[start:], t.pool[list.start:list.start+list.size])
 	t.holes += int(list.capacity)
 	list.start, list.capacity = uint32(start), capacity
@@ -64,11 +82,11 @@ func (t *watchTable) add(c clauseRef, lits []Lit) {
 // defragment closes the holes and lays the lists out in the order of their
 // literals, each with some room to grow.
 func (t *watchTable) defragment() {
-	pool := extend(t.spare[:0], 1)
+	pool := slab.Extend(t.spare[:0], 1)
 	for l := range t.lists {
 		list := &t.lists[l]
 		start, capacity := len(pool), list.size+list.size/2
-		pool = extend(pool, int(capacity))
+		pool = slab.Extend(pool, int(capacity))
 		copy(pool[start:], t.of(Lit(l)))
 		list.start, list.capacity = uint32(start), capacity
 	}

@@ -21,6 +21,7 @@ import (
 	"acorn-solve/graphtheory"
 	"acorn-solve/internal/dimacstext"
 	"acorn-solve/internal/input"
+	"acorn-solve/internal/slab"
 	"acorn-solve/sat/dimacs"
 )
 
@@ -95,7 +96,7 @@ func (p *parser) graphLine(word string, at input.Position) {
 		if word == "weighted_edge" || p.SkipBlanks() && p.Peek() != 'c' {
 			e.weight = uint32(p.Integer("a weight", 0, graphtheory.MaxWeight))
 		}
-		g.edges = append(g.edges, e)
+		g.edges = slab.Append(g.edges, e)
 	case "acyclic":
 		g := p.graph()
 		g.atoms = append(g.atoms, atom{predicate: word, variable: p.variable()})

@@ -3,6 +3,8 @@
 // a few flat arrays: one with five million edges has no pointer to scan.
 package digraph
 
+import "acorn-solve/internal/slab"
+
 // Arc is an edge seen from one of its ends.
 type Arc struct {
 	Edge int32
@@ -25,7 +27,7 @@ func NewAdjacency(nodes int, near, far []int32) Adjacency {
 	for i := 2; i < len(starts); i++ {
 		starts[i] += starts[i-1]
 	}
-	arcs := make([]Arc, len(near))
+	arcs := slab.Extend[Arc](nil, len(near))
 	for e, node := range near {
 		arcs[starts[node+1]] = Arc{int32(e), far[e]}
 		starts[node+1]++

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"acorn-solve/internal/input"
+	"acorn-solve/internal/slab"
 	"acorn-solve/sat"
 )
 
@@ -102,13 +103,10 @@ func (p *Parser) literal() {
 			p.Pos++
 		}
 	}
-	if len(p.Literals) == cap(p.Literals) {
-		if len(p.Literals) >= MaxLiterals {
-			p.Failf(p.Position(), "more than the limit of %d literals", MaxLiterals)
-		}
-		p.Literals = append(make([]int32, 0, min(2*len(p.Literals)+64, MaxLiterals)), p.Literals...)
+	if len(p.Literals) == MaxLiterals {
+		p.Failf(p.Position(), "more than the limit of %d literals", MaxLiterals)
 	}
-	p.Literals = append(p.Literals, int32(value))
+	p.Literals = slab.Append(p.Literals, int32(value))
 	p.Highest = max(p.Highest, int(value), int(-value))
 	if value == 0 {
 		p.count++

@@ -1,10 +1,9 @@
 package ir
 
 import (
-	"slices"
-
 	"acorn-solve/acorn/internal/network"
 	"acorn-solve/internal/input"
+	"acorn-solve/internal/slab"
 )
 
 // edges gathers the topology and what is said of each edge.
@@ -29,18 +28,10 @@ type entry struct {
 	value int32
 }
 
-// push is append that doubles, since these lists run to millions.
-func push[T any](list []T, item T) []T {
-	if len(list) == cap(list) {
-		list = slices.Grow(list, len(list))
-	}
-	return append(list, item)
-}
-
 func (r *reader) readAdjacency() {
 	r.object("adjacency_list", func(key []byte, at input.Position) {
 		owner := mention{r.named(key), at}
-		if r.listOwners = push(r.listOwners, owner); r.declared {
+		if r.listOwners = slab.Append(r.listOwners, owner); r.declared {
 			r.resolve(owner)
 		}
 		r.colon()
@@ -52,7 +43,7 @@ func (r *reader) readAdjacency() {
 			if edge := (pair{owner.reference, neighbour.reference, neighbour.at}); r.declared {
 				r.addEdge(edge)
 			} else {
-				r.earlyEdges = push(r.earlyEdges, edge)
+				r.earlyEdges = slab.Append(r.earlyEdges, edge)
 			}
 		})
 	})
@@ -64,7 +55,7 @@ func (r *reader) addEdge(edge pair) {
 	if sender == receiver {
 		r.Failf(edge.at, "router %s lists itself as a neighbour; a self-loop is not allowed", r.spell(edge.sender))
 	}
-	r.senders, r.receivers = push(r.senders, sender), push(r.receivers, receiver)
+	r.senders, r.receivers = slab.Append(r.senders, sender), slab.Append(r.receivers, receiver)
 }
 
 func (r *reader) buildWhenReady() {
@@ -101,7 +92,7 @@ func (r *reader) readPolicy() {
 		if e := (entry{edge, r.readMapOrName(edge)}); r.net != nil {
 			r.setPolicy(e)
 		} else {
-			r.earlyPolicies = push(r.earlyPolicies, e)
+			r.earlyPolicies = slab.Append(r.earlyPolicies, e)
 		}
 	})
 }
@@ -129,7 +120,7 @@ func (r *reader) readInfo() {
 			if e := (entry{edge, int32(1 + r.choice("relationship", network.RelationNames[1:]))}); r.net != nil {
 				r.setRelation(e)
 			} else {
-				r.earlyRelations = push(r.earlyRelations, e)
+				r.earlyRelations = slab.Append(r.earlyRelations, e)
 			}
 		})
 	})

@@ -21,7 +21,7 @@ func (v *verifier) minimiseFailures(p *network.Problem, options Options, outcome
 		check.MaxLinkFailures = len(check.Fragile)
 		// Only a real counterexample may replace a real one.
 		options.Auto = outcome.Verdict == Violated
-		smaller, err := v.search(network.NewProblem(p.Network, check), options)
+		smaller, err := v.race(network.NewProblem(p.Network, check), options)
 		switch {
 		case err != nil && v.ctx.Err() != nil:
 			outcome.Unminimised = true

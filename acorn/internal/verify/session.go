@@ -69,14 +69,21 @@ func (s *session) solve(assumptions ...sat.Lit) sat.Status {
 // findViolation tries the targets one at a time. As one clause they would make
 // the search start afresh for each, which is quadratic.
 func (s *session) findViolation() (found bool, err error) {
-	for ; s.refuted < len(s.formula.Targets); s.refuted++ {
+	s.solver.SetConflictBudget(s.turnLength())
+	for s.refuted < len(s.formula.Targets) {
 		switch target := s.formula.Targets[s.refuted]; s.solve(target) {
 		case sat.Satisfiable:
 			return true, nil
 		case sat.Unsatisfiable:
 			s.solver.AddClause(target.Not())
+			s.refuted++
 		default:
-			return false, s.ctx.Err()
+			if err := s.ctx.Err(); err != nil {
+				return false, err
+			}
+			if !s.stalled() {
+				return false, errOvertaken
+			}
 		}
 	}
 	return false, nil

@@ -80,19 +80,20 @@ var ErrInternal = errors.New("internal error, please report it with the input")
 type verifier struct {
 	ctx      context.Context
 	progress func(Stage, network.Level)
-	stats    Stats
+	stats    *Stats
 	level    network.Level // being tried
 	base     *simulate.Routing
+	stalled  func() (goOn bool) // if set, called between turns of a long search
 }
 
 // Run decides a problem. If ctx is done first, the verdict is Unknown.
 func Run(ctx context.Context, p *network.Problem, options Options) (Outcome, Stats, error) {
-	v := &verifier{ctx: ctx, progress: options.Progress, level: options.Level}
+	v := &verifier{ctx: ctx, progress: options.Progress, level: options.Level, stats: &Stats{}}
 	outcome, err := v.decide(p, options)
 	if err != nil && ctx.Err() != nil {
-		return Outcome{Level: v.level}, v.stats, nil
+		return Outcome{Level: v.level}, *v.stats, nil
 	}
-	return outcome, v.stats, err
+	return outcome, *v.stats, err
 }
 
 func (v *verifier) decide(p *network.Problem, options Options) (outcome Outcome, err error) {
@@ -111,7 +112,7 @@ func (v *verifier) decide(p *network.Problem, options Options) (outcome Outcome,
 	if options.Auto && len(v.base.Culprits()) > 0 {
 		return Outcome{Verdict: Violated, Routings: []*simulate.Routing{v.base}}, nil
 	}
-	if outcome, err = v.search(p, options); err != nil || outcome.Verdict == Holds {
+	if outcome, err = v.race(p, options); err != nil || outcome.Verdict == Holds {
 		return outcome, err
 	}
 	return v.minimiseFailures(p, options, outcome)
@@ -119,7 +120,7 @@ func (v *verifier) decide(p *network.Problem, options Options) (outcome Outcome,
 
 // RealState returns a real state of the base environment, or nil if there is none.
 func RealState(ctx context.Context, p *network.Problem) (*simulate.Routing, error) {
-	return (&verifier{ctx: ctx}).realState(p, false)
+	return (&verifier{ctx: ctx, stats: &Stats{}}).realState(p, false)
 }
 
 func (v *verifier) realState(p *network.Problem, plain bool) (*simulate.Routing, error) {

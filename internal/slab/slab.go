@@ -1,0 +1,30 @@
+// Package slab grows the flat arrays that hold millions of items.
+package slab
+
+import "unsafe"
+
+// Reserve returns s with room for n more elements. It doubles, where append
+// grows a large slice by a quarter and so copies it many times over.
+func Reserve[T any](s []T, n int) []T {
+	if len(s)+n <= cap(s) {
+		return s
+	}
+	return grow(s, n)
+}
+
+func grow[T any](s []T, n int) []T {
+	const hugePage = 2 << 20
+	grown := make([]T, len(s), max(2*cap(s), len(s)+n, 16))
+	data := unsafe.SliceData(grown)
+	if size := cap(grown) * int(unsafe.Sizeof(*data)); size >= hugePage {
+		adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(data)), size))
+	}
+	copy(grown, s)
+	return grown
+}
+
+// Extend lengthens s by n elements, which are zero if s never shrank.
+func Extend[T any](s []T, n int) []T { return Reserve(s, n)[:len(s)+n] }
+
+// Append is the built-in append, with the growth of Reserve.
+func Append[T any](s []T, item T) []T { return append(Reserve(s, 1), item) }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"strings"
 )
 
 // Open opens a file, or standard input if the path is "-".
@@ -32,4 +33,20 @@ func named(name string, err error) error {
 // Stopped reports whether an error is a time limit or an interrupt.
 func Stopped(err error) bool {
 	return errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
+}
+
+// ReadText returns the whole of a file, decompressed and decoded.
+func ReadText(ctx context.Context, path string) (string, error) {
+	file, err := Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	var text strings.Builder
+	err = Parse(ctx, path, file, func(s *Source) {
+		for ; s.Fill(1); s.Pos = len(s.Text) {
+			text.Write(s.Text[s.Pos:])
+		}
+	})
+	return text.String(), err
 }

@@ -1,0 +1,77 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"time"
+)
+
+// run is one whole process.
+type run struct {
+	seconds   float64
+	megabytes float64 // at its peak; zero where the system does not tell
+	timedOut  bool
+	exitCode  int
+	output    string
+}
+
+// execute runs a command within a limit. Output goes to a file, so that reading
+// it takes no time from the run.
+func (b *bench) execute(limit time.Duration, oneCore bool, command ...string) (run, error) {
+	ctx, cancel := context.WithTimeout(b.ctx, limit)
+	defer cancel()
+	out, err := os.Create(b.temporary("output"))
+	if err != nil {
+		return run{}, err
+	}
+	defer out.Close()
+	cmd := exec.CommandContext(ctx, command[0], command[1:]...)
+	if cmd.Stdout = out; oneCore {
+		cmd.Env = append(os.Environ(), "GOMAXPROCS=1")
+	}
+	start := time.Now()
+	if err := cmd.Run(); b.ctx.Err() != nil || cmd.ProcessState == nil {
+		return run{}, errors.Join(b.ctx.Err(), err)
+	}
+	r := run{seconds: time.Since(start).Seconds(), megabytes: peakMegabytes(cmd.ProcessState), timedOut: ctx.Err() != nil, exitCode: cmd.ProcessState.ExitCode()}
+	output, err := os.ReadFile(out.Name())
+	r.output = string(output)
+	return r, err
+}
+
+// prepare runs acorn-solve to make an input. That is not timed.
+func (b *bench) prepare(args ...string) error {
+	if output, err := exec.CommandContext(b.ctx, b.binary, args...).CombinedOutput(); err != nil {
+		return fmt.Errorf("acorn-solve %v: %w\n%s", args, err, output)
+	}
+	return nil
+}
+
+// best is the quickest of a few runs, if they are short. Noise only ever adds time.
+func (b *bench) best(oneCore bool, command ...string) (best run, err error) {
+	const runs, enough = 3, 4.0
+	for i, spent := 0, 0.0; i == 0 || i < runs && spent < enough && !b.once; i++ {
+		r, err := b.execute(b.limit, oneCore, command...)
+		if err != nil {
+			return r, err
+		}
+		if spent += r.seconds; i == 0 || r.seconds < best.seconds {
+			best = r
+		}
+	}
+	return best, nil
+}
+
+func (r run) time() string {
+	switch {
+	case r.timedOut:
+		return "-"
+	case r.seconds < 1:
+		return fmt.Sprintf("%.3f", r.seconds)
+	default:
+		return fmt.Sprintf("%.2f", r.seconds)
+	}
+}

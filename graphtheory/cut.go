@@ -60,3 +60,42 @@ func (r *reach) soleParent(arcs []digraph.Arc, time int32) []digraph.Arc {
 	}
 	return nil
 }
+
+// nearestCut suggests an edge to drop, so as to wall in either all that the root
+// reaches or all that reaches the target, whichever has fewer ways out.
+func (r *reach) nearestCut(target int32) sat.Lit {
+	var wall sat.Lit
+	gaps := 0
+	r.visits.reset(r.nodes)
+	r.visits.add(target)
+	queue := append(r.possible.orphans[:0], target)
+	for i := 0; i < len(queue); i++ {
+		arcs := r.graph.in.At(queue[i])
+		r.host.Spend(2 + len(arcs))
+		for _, arc := range arcs {
+			switch state := r.edgeState[arc.Edge]; {
+			case state.isFalse() || r.visits.has(arc.Node) || !r.possible.has(arc.Node):
+			case state.isTrue():
+				r.visits.add(arc.Node)
+				queue = append(queue, arc.Node)
+			default:
+				wall, gaps = r.edgeLits[arc.Edge].Not(), gaps+1
+			}
+		}
+	}
+	r.possible.orphans = queue
+
+	var nearRoot sat.Lit
+	for _, entry := range r.reached {
+		arcs := r.graph.out.At(entry.node)
+		r.host.Spend(2 + len(arcs))
+		for _, arc := range arcs {
+			if r.edgeState[arc.Edge].isOpen() && !r.isReached(arc.Node) {
+				if nearRoot, gaps = r.edgeLits[arc.Edge].Not(), gaps-1; gaps < 0 {
+					return wall
+				}
+			}
+		}
+	}
+	return nearRoot
+}

@@ -115,7 +115,7 @@ func (r *reach) grow(node, edge int32) bool {
 // obey draws the consequences of an atom's new value.
 func (r *reach) obey(atom, target int32) bool {
 	if r.atomState[atom].isTrue() {
-		if !r.isReached(target) && !r.oneParent { // in a forest, a plan for each node would be quadratic
+		if !r.isReached(target) {
 			r.router.request(r, atom)
 		}
 		return r.need(target, atom)
@@ -123,6 +123,7 @@ func (r *reach) obey(atom, target int32) bool {
 	if !r.possible.has(target) {
 		return true
 	}
+	r.router.request(r, atom)
 	for _, arc := range r.graph.in.At(target) {
 		if r.edgeState[arc.Edge].isOpen() && r.isReached(arc.Node) && !r.implyEdge(r, arc.Edge, atom, false) {
 			return false

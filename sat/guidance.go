@@ -6,11 +6,13 @@ package sat
 // without a conflict has the larger share of the next pair. Spells grow, and
 // the loser is never starved, so a wrong judgement costs a constant factor.
 type guidance struct {
-	free     bool   // suggestions are ignored in this spell
-	end      int64  // the search tick at which it is over
-	unit     int64  // the length of the loser's spell
-	progress [2]int // the longest conflict-free trail: guided, free
-	winner   int
+	free          bool   // suggestions are ignored in this spell
+	end           int64  // the search tick at which it is over
+	unit          int64  // the length of the loser's spell
+	progress      [2]int // the longest conflict-free trail: guided, free
+	winner        int
+	firstConflict int64 // of this spell
+	followed      bool  // a suggestion was taken since the last restart
 }
 
 const winnerShare = 3
@@ -32,6 +34,11 @@ func (s *Solver) suggestion() Lit {
 	}
 	if s.searchTicks() >= t.guidance.end {
 		s.nextGuidanceSpell()
+		// A spell should not inherit guesses that led the last one into conflicts.
+		if s.stats.Suggestions > 0 && s.stats.Conflicts > t.guidance.firstConflict {
+			s.backtrack(len(s.assumptions))
+		}
+		t.guidance.firstConflict = s.stats.Conflicts
 	}
 	if t.guidance.free {
 		return 0
@@ -39,6 +46,7 @@ func (s *Solver) suggestion() Lit {
 	for _, h := range t.hosts {
 		if l := h.theory.Suggest(); l != 0 && s.isOpen(l.Var()) {
 			s.stats.Suggestions++
+			t.guidance.followed = true
 			return l
 		}
 	}
@@ -49,6 +57,10 @@ func (s *Solver) nextGuidanceSpell() {
 	const leastUnit, ticksPerVariable = 100_000, 20
 	g := &s.theories.guidance
 	g.noteProgress(len(s.trail))
+	if g.unit > 0 {
+		// One suggestion can take long, and must not starve the free search.
+		g.unit = max(g.unit, (s.searchTicks()-g.end)/winnerShare)
+	}
 	switch {
 	case g.unit == 0 && s.tuning.Stress:
 		g.unit = 8

@@ -61,11 +61,15 @@ func (s *Solver) restart() {
 		}
 	}
 	s.backtrack(s.reusableLevels())
+	s.theories.guidance.followed = false
 }
 
 // reusableLevels counts the levels that a restart would only decide again.
 func (s *Solver) reusableLevels() int {
 	next, level := s.nextVariable(), len(s.assumptions)
+	if s.theories.guidance.followed {
+		return level // the theory's order is not the solver's
+	}
 	for ; level < s.level(); level++ {
 		v := s.levels[level+1].decision.Var()
 		if s.mode.stable && s.scores.score[v] <= s.scores.score[next] ||

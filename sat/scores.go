@@ -98,3 +98,5 @@ func (h *scoreHeap) decay() {
 		h.increment /= maxScore
 	}
 }
+
+func (h *scoreHeap) empty() bool { return len(h.heap) <= 1 }

@@ -77,18 +77,24 @@ func (s *Solver) decide() {
 
 // nextVariable needs an unassigned variable to exist.
 func (s *Solver) nextVariable() Var {
+	ready := func(v Var) bool { return s.values[v.Lit()] == unassigned && s.state[v]&(removed|postponed) == 0 }
 	if s.mode.stable {
-		for !s.isOpen(s.scores.top()) {
-			s.scores.pop()
+		for ; !s.scores.empty(); s.scores.pop() {
+			if ready(s.scores.top()) {
+				return s.scores.top()
+			}
 		}
-		return s.scores.top()
+	} else {
+		for v := s.queue.cursor; v != 0; v = s.queue.links[v].older {
+			if s.queue.cursor = v; ready(v) {
+				return v
+			}
+		}
 	}
-	v := s.queue.cursor
-	for !s.isOpen(v) {
-		v = s.queue.links[v].older
+	for !s.isOpen(s.postponed[s.nextPostponed]) {
+		s.nextPostponed = (s.nextPostponed + 1) % len(s.postponed)
 	}
-	s.queue.cursor = v
-	return v
+	return s.postponed[s.nextPostponed]
 }
 
 // isOpen reports whether v is in the formula and has no value.

@@ -66,6 +66,9 @@ type Solver struct {
 	failed      []Lit
 	model       []truth // by variable; empty unless the last call was satisfiable
 
+	postponed     []Var
+	nextPostponed int
+
 	queue    moveToFrontQueue
 	scores   scoreHeap
 	phases   phases
@@ -91,9 +94,10 @@ type Solver struct {
 type varState uint8
 
 const (
-	frozen  varState = 1 << iota // a theory or an assumption uses it
-	removed                      // eliminated or substituted
-	touched                      // one of its clauses changed since elimination last tried it
+	frozen    varState = 1 << iota // a theory or an assumption uses it
+	removed                        // eliminated or substituted
+	touched                        // one of its clauses changed since elimination last tried it
+	postponed                      // it is guessed last
 )
 
 // An Option configures a new [Solver].
@@ -203,6 +207,14 @@ func (s *Solver) Prefer(l Lit) {
 func (s *Solver) SetPhase(l Lit) {
 	s.activate(l)
 	s.phases.set(l)
+}
+
+// Postpone has l's variable guessed only when all the others have values. That
+// suits one which follows from the others, and whose guess would only constrain them.
+func (s *Solver) Postpone(l Lit) {
+	s.freeze(l)
+	s.state[l.Var()] |= postponed
+	s.postponed = append(s.postponed, l.Var())
 }
 
 // SetConflictBudget makes each later call of Solve give up after n conflicts.

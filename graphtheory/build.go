@@ -35,7 +35,7 @@ func (e *engine) Begin() {
 		for atom := old.atoms; atom < e.built.atoms; atom++ {
 			e.host.Observe(e.atoms[atom].lit, ^int32(atom))
 		}
-		e.linkNeighbouringAtoms(old)
+		e.addLemmas(old)
 		e.groupAtoms()
 		e.predicates = nil
 	}
@@ -60,26 +60,6 @@ func (e *engine) buildViews() {
 		if !state.isFalse() {
 			e.forward.openIn[e.heads[edge]]++
 			e.backward.openIn[e.tails[edge]]++
-		}
-	}
-}
-
-// linkNeighbouringAtoms states as clauses that reachability crosses an edge.
-// The solver can then reason from one atom to the next before any path is
-// complete, and learns lemmas about atoms, not about one path after another.
-func (e *engine) linkNeighbouringAtoms(old shape) {
-	if e.oneParent {
-		return // a forest has atoms between most pairs, and few paths
-	}
-	for index, near := range e.atoms {
-		if near.kind != reachFact {
-			continue
-		}
-		for _, arc := range e.forward.out.At(near.to) {
-			far, exists := e.atomIndex[fact{reachFact, near.from, arc.Node, 0}]
-			if exists && (max(index, int(far)) >= old.atoms || int(arc.Edge) >= old.edges) {
-				e.solver.AddClause(near.lit.Not(), e.edgeLits[arc.Edge].Not(), e.atoms[far].lit)
-			}
 		}
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"acorn-solve/graphtheory/gnf"
 	"acorn-solve/internal/input"
 	"acorn-solve/internal/output"
+	"acorn-solve/internal/slab"
 	"acorn-solve/internal/watchdog"
 	"acorn-solve/sat"
 	"acorn-solve/sat/dimacs"
@@ -55,6 +56,7 @@ Exit codes: 10 satisfiable; 20 unsatisfiable; 0 unknown; 2 bad call or input.`,
 }
 
 func (r *satRun) run(path string) error {
+	slab.PrimeHeap()
 	start, options := time.Now(), []sat.Option{sat.WithSeed(r.seed)}
 	var proof *output.File
 	if r.proofPath != "" {

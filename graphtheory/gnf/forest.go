@@ -2,20 +2,19 @@ package gnf
 
 import "acorn-solve/internal/digraph"
 
-// GNF cannot say that a graph is a forest, but its clauses can. It is worth
-// finding out where there are too many sources to keep a search for each.
+// GNF cannot say that a graph is a forest, but its clauses can.
 
-func (g *graph) hasManySources() bool {
+// wouldGainAsForest reports whether the graph has too many sources to keep a
+// search for each, or one source with too many targets to plan a path to each.
+func (g *graph) wouldGainAsForest() bool {
 	const many = 16
-	sources := map[int32]bool{}
+	sources, atoms := map[int32]bool{}, 0
 	for _, a := range g.atoms {
-		if a.predicate == "reach" {
-			if sources[a.from] = true; len(sources) >= many {
-				return true
-			}
+		if a.predicate == "reach" && len(sources) < many {
+			sources[a.from], atoms = true, atoms+1
 		}
 	}
-	return false
+	return len(sources) == many || len(sources) == 1 && atoms >= many
 }
 
 // impliesOneParent reports whether chains of binary clauses make each edge

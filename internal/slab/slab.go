@@ -1,7 +1,10 @@
 // Package slab grows the flat arrays that hold millions of items.
 package slab
 
-import "unsafe"
+import (
+	"runtime"
+	"unsafe"
+)
 
 // Reserve returns s with room for n more elements. It doubles, where append
 // grows a large slice by a quarter and so copies it many times over.
@@ -28,3 +31,11 @@ func Extend[T any](s []T, n int) []T { return Reserve(s, n)[:len(s)+n] }
 
 // Append is the built-in append, with the growth of Reserve.
 func Append[T any](s []T, item T) []T { return append(Reserve(s, 1), item) }
+
+// PrimeHeap has the next tens of megabytes that a program allocates come in huge
+// pages too. A run of a tenth of a second otherwise spends a third of it on page
+// faults. It is for a command to call, and not a library.
+func PrimeHeap() {
+	adviseHugePages(make([]byte, 96<<20))
+	runtime.GC()
+}

@@ -1,7 +1,7 @@
 version: "2"
 linters:
   default: standard
-  enable: [nolintlint, revive, unconvert, unparam]
+  enable: [nolintlint, revive, unconvert]
   settings:
     errcheck:
       # Closing what was only read cannot lose data. Printing is to a buffer

@@ -19,8 +19,8 @@ type Explanation struct {
 	// Paths are the routes that matter, each from where it began. For a router
 	// with no route, it is the one that came nearest.
 	Paths [][]Hop `json:"paths,omitempty"`
-	// Dropped are the nearest offers that would have led to a router with no
-	// route. MoreDropped counts the rest.
+	// Dropped are the nearest offers that would have given the router a route,
+	// or another one. MoreDropped counts the rest.
 	Dropped     []Hop `json:"dropped,omitempty"`
 	MoreDropped int   `json:"more_dropped,omitempty"`
 }
@@ -73,7 +73,9 @@ func (n *Network) explain(outcome *verify.Outcome) *Explanation {
 		other.trace(router)
 	default:
 		e.Summary = e.describe(router) + e.complaint(router) + "."
-		e.trace(router)
+		if e.trace(router); r.Property.Kind != network.Isolation {
+			e.showDropped(e.droppedAlong(router))
+		}
 	}
 	e.Explanation.Router = n.router(router)
 	return e.Explanation
@@ -127,16 +129,35 @@ func (e explainer) trace(router int32) {
 	if !r.Has[router] {
 		dropped := e.droppedOnTheWayTo(router)
 		if len(dropped) == 0 {
+			e.Summary += " No route is announced towards " + r.Label(router) + "."
 			return
 		}
-		const mostShown = 8
-		shown := dropped[:min(len(dropped), mostShown)]
-		e.Dropped, e.MoreDropped = append(e.Dropped, convert(shown, e.hop)...), e.MoreDropped+len(dropped)-len(shown)
+		e.showDropped(dropped)
 		router = r.Senders[dropped[0]]
 	}
 	if path := r.Path(router)[1:]; len(path) > 0 {
 		e.Paths = append(e.Paths, convert(path, func(receiver int32) Hop { return e.hop(r.State.Via[receiver]) }))
 	}
+}
+
+func (e explainer) showDropped(edges []int32) {
+	const mostShown = 8
+	shown := edges[:min(len(edges), mostShown)]
+	e.Dropped, e.MoreDropped = append(e.Dropped, convert(shown, e.hop)...), e.MoreDropped+len(edges)-len(shown)
+}
+
+// droppedAlong returns the edges on which the routers of a path lost other
+// routes, nearest its end first. One of those may be what diverted it.
+func (e explainer) droppedAlong(router int32) (edges []int32) {
+	r := e.routing
+	for _, receiver := range slices.Backward(r.Path(router)[1:]) {
+		for _, arc := range r.In.At(receiver) {
+			if r.Has[arc.Node] && !r.OnPath(receiver, arc.Node) && (r.IsDown(arc.Edge) || !r.Export(arc.Edge).Permitted) {
+				edges = append(edges, arc.Edge)
+			}
+		}
+	}
+	return edges
 }
 
 // droppedOnTheWayTo searches back through routers with no route, and returns

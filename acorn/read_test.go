@@ -143,6 +143,7 @@ func TestImports(t *testing.T) {
 		{acorn.ImportGML, strings.Replace(goodGraph, `business_rel "cust_prov"`, "", 1), "permits all routes", []string{"São Paulo", "Rio, RJ"}, 100},
 		{acorn.ImportGML, strings.Replace(goodGraph, "Rio, RJ", "São Paulo", 1), "is taken", []string{"São Paulo", "São Paulo #2"}, 300},
 		{acorn.ImportASRel, "# serial 1\n7|9|-1\n", "", []string{"7", "9"}, 100},
+		{acorn.ImportASRel, "7\t9\t0\tbgp # tabs\n", "", []string{"7", "9"}, 200},
 		{acorn.ImportASRel, "7|9|0|bgp\n9|7|0|mlp\n", "", []string{"7", "9"}, 200},
 	} {
 		var warnings string

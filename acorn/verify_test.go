@@ -126,6 +126,14 @@ func TestExplanationNamesTheRule(t *testing.T) {
 	}
 }
 
+func TestExplanationNamesTheRuleThatDiverted(t *testing.T) {
+	network := readText(t, `{"nodes": 3, "adjacency_list": {"0": [1, 2], "1": [2]}, "dest": 0, "policy": {"(1, 2)": [{"seq_num": 7, "result": "deny"}]},
+		"property": {"name": "waypoint", "params": {"src": 2, "via": [1]}}}`)
+	if why := verify(t, network, network.Checks()[0], acorn.Options{}).Explanation; len(why.Dropped) != 1 || *why.Dropped[0].Rule != 7 {
+		t.Errorf("got %+v", why)
+	}
+}
+
 func TestBadChecks(t *testing.T) {
 	network := readText(t, `{"nodes": ["core", "edge", "far"], "adjacency_list": {"core": ["edge"]}, "dest": "core", "property": {"name": "reach-allsrc"}}`)
 	for want, spoil := range map[string]func(*acorn.Check, *acorn.Options){

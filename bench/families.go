@@ -50,9 +50,8 @@ func generate(name string, size int, seed uint64) *reference.Instance {
 	return &f.Instance
 }
 
-func (f *family) edge(from, to int) int {
+func (f *family) edge(from, to int) {
 	f.graph.Edges = append(f.graph.Edges, reference.Edge{From: from, To: to, Variable: f.NewVariable(), Weight: 1})
-	return f.Variables
 }
 
 func (f *family) atom(kind string, from, to int, bound int64) int {

@@ -7,6 +7,6 @@ import (
 
 func Example_shrink() {
 	fails := func(data []byte) bool { return slices.ContainsFunc(data, func(b byte) bool { return b >= 25 }) }
-	fmt.Println(shrink([]byte{7, 3, 200, 9}, fails))
+	fmt.Printf("%d\n", shrink([]byte{7, 3, 200, 9}, fails))
 	// Output: [25]
 }

@@ -154,14 +154,13 @@ func (s *Solver) attach() {
 }
 
 // replace puts a derived clause of unassigned literals in the place of c, while
-// detached. It returns the new clause, or noClause if that was a unit or empty.
-func (s *Solver) replace(c clauseRef, lits []Lit) clauseRef {
+// detached.
+func (s *Solver) replace(c clauseRef, lits []Lit) {
 	s.discardAndTouch(c)
 	replacement := s.derive(lits, s.clauses.words[c]&learnt, min(s.clauses.glue(c), len(lits)-1))
 	if replacement != noClause {
 		s.clauses.setAge(replacement, s.clauses.age(c))
 	}
-	return replacement
 }
 
 // derive adds a clause of unassigned literals while detached.

@@ -119,6 +119,6 @@ func takes(count int) cobra.PositionalArgs {
 		if len(args) == count || count < 0 && len(args) > 0 {
 			return nil
 		}
-		return fmt.Errorf("usage: %s\nRun %q for more.", cmd.UseLine(), cmd.CommandPath()+" --help")
+		return fmt.Errorf("usage: %s; see %q", cmd.UseLine(), cmd.CommandPath()+" --help")
 	}
 }

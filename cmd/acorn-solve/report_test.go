@@ -99,7 +99,7 @@ func TestPageInChromium(t *testing.T) {
 	}
 	want := page{
 		Verdicts: []string{"violated", "violated", "error", "holds"}, Labels: []string{"link down", "rule 10", "3 hops", "rule 20 denies"},
-		Nodes: []int{3, 12}, Description: "odd.json: " + awkward,
+		Nodes: []int{3, 9}, Description: "odd.json: " + awkward,
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)

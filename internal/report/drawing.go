@@ -22,6 +22,8 @@ type node struct {
 	X, Y        int
 
 	id, row int
+	outward int // from the middle of the page
+	hops    int // below parent
 	parent  *node
 }
 
@@ -92,7 +94,7 @@ func (s *sketch) draw() *drawing {
 }
 
 func (s *sketch) chooseRouters() {
-	const drawnWhole, hopsPerPath, mostLinks = 24, 8, 8
+	const drawnWhole, hopsPerPath, mostOffers, mostLinks = 24, 8, 5, 8
 	if len(s.state.Routes) <= drawnWhole {
 		for _, route := range s.state.Routes {
 			s.include(route.Node)
@@ -107,7 +109,7 @@ func (s *sketch) chooseRouters() {
 		}
 	}
 	s.include(s.why.Router)
-	for _, hop := range s.why.Dropped {
+	for _, hop := range s.why.Dropped[:min(mostOffers, len(s.why.Dropped))] {
 		s.include(hop.From, hop.To)
 	}
 	for _, link := range s.state.FailedLinks[:min(mostLinks, len(s.state.FailedLinks))] {
@@ -151,7 +153,7 @@ func (s *sketch) joinToTree(route *acorn.Route) {
 			}
 		}
 	}
-	s.nodes[route.Node].parent = s.nodes[above.Node]
+	s.nodes[route.Node].parent, s.nodes[route.Node].hops = s.nodes[above.Node], hops
 	s.join(above.Node, route.Node, kind, text)
 }
 

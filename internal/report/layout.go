@@ -14,13 +14,14 @@ const (
 	rowPitch, pageMargin = 104, 30
 )
 
-// layOut puts each router a row below its parent, and those with no route below
+// layOut puts routers in rows by the length of their paths, and those with no route below
 // all that offered them one.
 func (d *drawing) layOut() {
 	deepest := 0
 	for _, n := range d.Nodes {
-		for above := n.parent; above != nil && n.row < len(d.Nodes); above = above.parent {
-			n.row++
+		// A saved result could have a cycle, so the climb is bounded.
+		for below, steps := n, 0; below.parent != nil && steps < len(d.Nodes); below, steps = below.parent, steps+1 {
+			n.row += below.hops
 		}
 		deepest = max(deepest, n.row)
 	}
@@ -45,7 +46,8 @@ func (d *drawing) layOut() {
 	for level, row := range rows {
 		slices.SortStableFunc(row, func(a, b *node) int { return cmp.Compare(d.pull(a), d.pull(b)) })
 		for i, n := range row {
-			n.X, n.Y = d.Width/2+(2*i+1-len(row))*columnPitch/2, pageMargin+boxHeight/2+level*rowPitch
+			n.outward = (2*i + 1 - len(row)) * columnPitch / 2
+			n.X, n.Y = d.Width/2+n.outward, pageMargin+boxHeight/2+level*rowPitch
 		}
 	}
 	d.Height = 2*pageMargin + boxHeight + (len(rows)-1)*rowPitch
@@ -65,7 +67,7 @@ func (d *drawing) pull(n *node) int {
 func (n *node) ShortName() string { return shorten(n.Name, 22) }
 
 // ShortRoute is the route, cut to fit its box.
-func (n *node) ShortRoute() string { return shorten(n.Route, 30) }
+func (n *node) ShortRoute() string { return shorten(n.Route, 28) }
 
 func shorten(text string, most int) string {
 	if runes := []rune(text); len(runes) > most {
@@ -92,7 +94,11 @@ func (e edge) Curve() curve {
 	case rows == 0:
 		y2, bendY = y1, y1+boxHeight
 	case rows > 1 || rows < -1:
-		bendX += int(math.Copysign(boxWidth*1.2, float64(to.X-from.X)))
+		bendX += int(math.Copysign(boxWidth*1.7, float64(from.outward+to.outward)))
 	}
-	return curve{fmt.Sprintf("M%d %dQ%d %d %d %d", x1, y1, bendX, bendY, x2, y2), (x1 + 2*bendX + x2) / 4, (y1 + 2*bendY + y2) / 4}
+	c := curve{fmt.Sprintf("M%d %dQ%d %d %d %d", x1, y1, bendX, bendY, x2, y2), (x1 + 2*bendX + x2) / 4, (y1 + 2*bendY + y2) / 4}
+	if e.Kind == "dropped" { // these meet at one router, so their labels stand a third of the way along
+		c.X, c.Y = (4*x1+4*bendX+x2)/9, (4*y1+4*bendY+y2)/9
+	}
+	return c
 }

@@ -51,14 +51,22 @@ func (r *asRelReader) readLink() {
 	default:
 		r.Failf(at, "expected -1 (provider to customer) or 0 (peers), found %s", input.Quote(kind))
 	}
-	if r.SkipBlanks() && r.Peek() == '|' {
-		r.Pos++
+	if r.passSeparator() && r.Peek() != '#' {
 		r.field() // where serial-2 learnt of the link
 	}
 	if r.SkipBlanks() && r.Peek() != '#' {
 		r.Failf(r.Position(), "expected the end of the line")
 	}
 	r.addLink(l)
+}
+
+// passSeparator takes a bar or just blanks, and reports whether the line goes on.
+func (r *asRelReader) passSeparator() bool {
+	more := r.SkipBlanks()
+	if r.Peek() == '|' {
+		r.Pos++
+	}
+	return more
 }
 
 func (r *asRelReader) field() (input.Position, string) {
@@ -72,10 +80,9 @@ func (r *asRelReader) readAS() int32 {
 	if err != nil {
 		r.Failf(at, "expected an AS number, found %s", input.Quote(word))
 	}
-	if r.SkipBlanks(); r.Peek() != '|' {
+	if !r.passSeparator() {
 		r.Failf(r.Position(), `expected "|" after AS %d; the line may be cut short`, number)
 	}
-	r.Pos++
 	router, known := r.routerOf[uint32(number)]
 	if !known {
 		router = r.addRouter(strconv.FormatUint(number, 10), at)

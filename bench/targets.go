@@ -124,6 +124,8 @@ func (t *targets) solverAtWork() {
 	t.within("valley-free, k=40, any 2 link failures", t.time(file, holds, "--max-link-failures", "2"), 30)
 	t.refinement("valley-free, k=40", file, 8, holds)
 	t.refinement("valley-free, k=40, determinism", file, 8, holds, "--property", "determinism")
+	file = t.tree(experiments[0], 12)
+	t.refinement("shortest-path, k=12, max-pathlen 4 under any link failure", file, 8, holds, "--property", "max-pathlen", "--max", "4", "--max-link-failures", "1")
 }
 
 func (t *targets) refinement(name, file string, seconds float64, wanted []acorn.Verdict, flags ...string) {

@@ -97,6 +97,13 @@ func TestFullDisk(t *testing.T) {
 	}
 }
 
+func TestProofAndAnswerShareStandardOutput(t *testing.T) {
+	got := shell(t, t.TempDir(), `printf 'p cnf 1 2\n1 0 -1 0' | acorn-solve sat - --proof - > out; cat out`)
+	if got.Stdout != "0\n0\ns UNSATISFIABLE\n" {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestClosedPipe(t *testing.T) {
 	for _, args := range [][]string{{"generate", "fattree"}, {example("diamond.json")}, {"sat", example("crossing.gnf")}} {
 		reader, writer, err := os.Pipe()

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"sync/atomic"
 
 	"acorn-solve/internal/input"
 )
@@ -17,10 +18,10 @@ import (
 // File is output that counts only once it is committed.
 type File struct {
 	file     *os.File
-	name     string // for messages
-	target   string // what a temporary file replaces; empty if written in place
-	borrowed bool   // it is standard output, and stays open
-	kept     int64  // the size of a borrowed regular file at the last commit; else -1
+	name     string       // for messages
+	target   string       // what a temporary file replaces; empty if written in place
+	borrowed bool         // it is standard output, and stays open
+	pending  atomic.Int64 // bytes written since the last commit
 }
 
 // Create starts a file, or standard output if the path is "-". A regular file
@@ -29,7 +30,7 @@ func Create(path string) (*File, error) {
 	if path == "-" {
 		return Stdout(), nil
 	}
-	f := &File{name: input.Printable(path), kept: -1}
+	f := &File{name: input.Printable(path)}
 	info, err := os.Stat(path)
 	if err == nil && !info.Mode().IsRegular() {
 		f.file, err = os.OpenFile(path, os.O_WRONLY, 0)
@@ -49,28 +50,18 @@ func Create(path string) (*File, error) {
 
 // Stdout returns standard output, which may be committed many times. If the
 // shell sent it to a file, Discard cuts that back to the last commit.
-func Stdout() *File {
-	f := &File{file: os.Stdout, name: "standard output", borrowed: true}
-	f.kept = f.regularSize()
-	return f
-}
-
-func (f *File) regularSize() int64 {
-	if info, err := f.file.Stat(); err == nil && info.Mode().IsRegular() {
-		return info.Size()
-	}
-	return -1
-}
+func Stdout() *File { return &File{file: os.Stdout, name: "standard output", borrowed: true} }
 
 func (f *File) Write(p []byte) (int, error) {
 	n, err := f.file.Write(p)
+	f.pending.Add(int64(n))
 	return n, f.describe(err)
 }
 
 // Commit makes what was written count.
 func (f *File) Commit() error {
 	if f.borrowed {
-		f.kept = f.regularSize()
+		f.pending.Store(0)
 		return nil
 	}
 	err := f.file.Close()
@@ -83,14 +74,18 @@ func (f *File) Commit() error {
 // Discard takes back what was not committed, where that can be done. Its own
 // failures would only hide the one that led here.
 func (f *File) Discard() {
-	switch {
-	case !f.borrowed:
+	if !f.borrowed {
 		if _ = f.file.Close(); f.target != "" {
 			_ = os.Remove(f.file.Name())
 		}
-	case f.kept >= 0 && f.regularSize() > f.kept:
-		_ = f.file.Truncate(f.kept)
-		_, _ = f.file.Seek(f.kept, io.SeekStart)
+		return
+	}
+	// Only the end of a regular file can be cut, and only if it is still ours.
+	end, seekErr := f.file.Seek(0, io.SeekCurrent)
+	info, statErr := f.file.Stat()
+	if pending := f.pending.Swap(0); pending > 0 && seekErr == nil && statErr == nil && info.Mode().IsRegular() && info.Size() == end {
+		_ = f.file.Truncate(end - pending)
+		_, _ = f.file.Seek(end-pending, io.SeekStart)
 	}
 }
 

@@ -41,14 +41,16 @@ func (v *verifier) race(p *network.Problem, options Options) (outcome Outcome, e
 	return outcome, err
 }
 
-// turnLength is the number of conflicts after which a search has stalled.
-func (v *verifier) turnLength() int64 {
+// turnLength is the number of conflicts after which a search has stalled. Each
+// costs more in a larger formula.
+func (s *session) turnLength() int64 {
+	const shortest, longest, assignments = 50, 4000, 40_000_000
 	switch {
-	case v.stalled == nil:
+	case s.stalled == nil:
 		return -1
-	case tuning.From(v.ctx).Stress:
+	case tuning.From(s.ctx).Stress:
 		return 3
 	default:
-		return 4000
+		return max(shortest, min(assignments/s.solver.Stats().Variables, longest))
 	}
 }

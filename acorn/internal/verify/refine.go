@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -54,14 +55,20 @@ func (v *verifier) sessionUnlessProved(facts *analysis.Result, plain bool) (*ses
 	return v.newSession(facts, nil)
 }
 
+// errNotPaying ends a local refinement whose search has stalled.
+var errNotPaying = errors.New("local refinement has stalled")
+
 // refine solves, and holds the routers that chose wrongly to a higher level, in
 // the same solver. It ends with an outcome, or with the facts from which to
 // encode that level everywhere.
 func (s *session) refine(encoded *analysis.Result, options Options) (Outcome, *analysis.Result, error) {
-	const mostRounds = 12
+	const mostRounds, mostAssignments = 12, 1_000_000
 	facts, edges := encoded, encoded.LiveEdges()
 	for round := 0; ; round++ {
 		outcome, err := s.attempt(encoded, options.Auto)
+		if errors.Is(err, errNotPaying) {
+			return Outcome{}, facts, nil
+		}
 		if err != nil || outcome.Verdict != Inconclusive || !options.Auto {
 			return outcome, nil, err
 		}
@@ -78,7 +85,7 @@ func (s *session) refine(encoded *analysis.Result, options Options) (Outcome, *a
 				return Outcome{}, facts, nil
 			}
 		}
-		if round == mostRounds {
+		if round == mostRounds || int64(round+1)*s.solver.Stats().Variables > mostAssignments {
 			return Outcome{}, facts, nil
 		}
 		if err := s.raise(mistakes); err != nil {
@@ -89,6 +96,7 @@ func (s *session) refine(encoded *analysis.Result, options Options) (Outcome, *a
 
 func (s *session) raise(mistakes []simulate.Mistake) error {
 	defer s.begin(Encode)()
+	s.raised = true
 	raised := map[int32]bool{}
 	for _, mistake := range mistakes {
 		if mistake.Level <= s.level && !raised[mistake.Router] {

@@ -14,6 +14,7 @@ type session struct {
 	formula *encode.Formula
 	graphs  []*graphtheory.Graph
 	refuted int       // formula.Targets[:refuted] cannot hold
+	raised  bool      // some routers are held to a higher level than the rest
 	counted sat.Stats // the part of the solver's work that is in the stats
 }
 
@@ -80,6 +81,9 @@ func (s *session) findViolation() (found bool, err error) {
 		default:
 			if err := s.ctx.Err(); err != nil {
 				return false, err
+			}
+			if s.raised {
+				return false, errNotPaying
 			}
 			if !s.stalled() {
 				return false, errOvertaken

@@ -51,3 +51,23 @@ func ExampleNetwork_Verify() {
 	// 3 holds
 	// 4 violated
 }
+
+func ExampleNetwork_Simulate() {
+	const file = `{"nodes": 3, "adjacency_list": {"0": [1]}, "dest": 0, "property": {"name": "convergence"}}`
+	ctx := context.Background()
+	network, err := acorn.Read(ctx, strings.NewReader(file), acorn.ReadOptions{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	state, err := network.Simulate(ctx, network.Checks()[0])
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, route := range state.Routes {
+		fmt.Println(route)
+	}
+	// Output:
+	// 0: comm 0, lp 100, pathlen 0
+	// 1 via 0: comm 0, lp 100, pathlen 1
+	// 2: no route
+}

@@ -8,6 +8,7 @@ import (
 
 	"acorn-solve/acorn/internal/network"
 	"acorn-solve/acorn/internal/simulate"
+	"acorn-solve/internal/input"
 )
 
 // Router is a router as its file has it. In JSON it is a number or a string,
@@ -76,6 +77,15 @@ type Route struct {
 	*Attributes
 }
 
+// String describes the route for people, and is safe on a terminal.
+func (r Route) String() string {
+	text := input.Printable(r.Node.name)
+	if !r.Via.IsZero() {
+		text += " via " + input.Printable(r.Via.name)
+	}
+	return text + ": " + r.Attributes.String()
+}
+
 // Attributes are the parts of a route besides its path.
 type Attributes struct {
 	Comm      uint32   `json:"comm"`
@@ -88,6 +98,9 @@ type Attributes struct {
 
 // String describes the attributes for people, and is safe on a terminal.
 func (a *Attributes) String() string {
+	if a == nil {
+		return "no route"
+	}
 	text := fmt.Sprintf("comm %d, lp %d, pathlen %d", a.Comm, a.LocalPref, a.PathLen)
 	switch {
 	case a.Cost != nil:

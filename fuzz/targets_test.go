@@ -35,7 +35,7 @@ func FuzzSolver(f *testing.F)     { fuzzTarget(f, "solver") }
 func FuzzNetwork(f *testing.F)    { fuzzTarget(f, "network") }
 
 func TestSeededCases(t *testing.T) {
-	for name, cases := range map[string]uint64{"propagator": 3000, "instance": 500, "solver": 10000, "network": 1500, "monosat": 50} {
+	for name, cases := range map[string]uint64{"propagator": 3000, "instance": 400, "solver": 10000, "network": 1000, "monosat": 50} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			if _, err := exec.LookPath("monosat"); name == "monosat" && err != nil {

@@ -15,6 +15,9 @@
 // path or a cut, is worked out only if a conflict needs it. The idea is from
 // "SAT Modulo Monotonic Theories" by Bayless, Bayless, Hoos and Hu.
 //
+// The theory also suggests decisions that build the paths and cuts which atoms
+// ask for. The solver finds out for itself whether they help.
+//
 // Atoms that share a source or a target share their bounds. Each such group
 // takes memory in proportion to the nodes, and a little time for every edge
 // assigned, except under [Graph.RequireOneParent].

@@ -125,7 +125,7 @@ func (s *sketch) include(routers ...acorn.Router) {
 		}
 		n := &node{Name: label(router), Route: noRoute, Kind: "unrouted", id: len(s.Nodes)}
 		if route.Attributes != nil {
-			if n.Route, n.Kind = route.String(), "routed"; route.Via.IsZero() {
+			if n.Route, n.Kind = route.Attributes.String(), "routed"; route.Via.IsZero() {
 				n.Kind = "origin"
 			}
 		}

@@ -157,14 +157,11 @@ func Table(out io.Writer, state *acorn.State) error {
 	w := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(w, "router\tvia\troute")
 	for _, route := range state.Routes {
-		via, held := "-", "none"
+		via := "-"
 		if !route.Via.IsZero() {
 			via = label(route.Via)
 		}
-		if route.Attributes != nil {
-			held = route.String()
-		}
-		fmt.Fprintf(w, "%s\t%s\t%s\n", label(route.Node), via, held)
+		fmt.Fprintf(w, "%s\t%s\t%s\n", label(route.Node), via, route.Attributes)
 	}
 	if err := w.Flush(); err != nil {
 		return err

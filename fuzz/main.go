@@ -9,6 +9,7 @@
 package main
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"os"
@@ -79,7 +80,8 @@ func (t target) campaign(first uint64, duration time.Duration, folder string) er
 	seed, start := first, time.Now()
 	for ; time.Since(start) < duration; seed++ {
 		data := seededData(seed)
-		if _, err := t.try(data); err == nil {
+		_, original := t.try(data)
+		if original == nil {
 			continue
 		}
 		found := time.Since(start)
@@ -91,7 +93,7 @@ func (t target) campaign(first uint64, duration time.Duration, folder string) er
 		if err := os.WriteFile(path, []byte(c.file()), 0o666); err != nil {
 			path = err.Error()
 		}
-		return fmt.Errorf("%s: seed %d fails, after %.1f s: %w\nshrunk case: %s", t.name, seed, found.Seconds(), failure, path)
+		return fmt.Errorf("%s: seed %d fails, after %.1f s: %w\nshrunk case: %s", t.name, seed, found.Seconds(), cmp.Or(failure, original), path)
 	}
 	fmt.Printf("%s: %d cases from seed %d, no finding\n", t.name, seed-first, first)
 	return nil

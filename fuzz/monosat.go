@@ -46,8 +46,12 @@ func drawMediumInstance(d *draws) *reference.Instance {
 		kinds = kinds[:1]
 	}
 	var atoms []int
+	oneSource := d.oneIn(3)
 	for len(atoms) == 0 || d.more(8) || forest && len(atoms) < 2*g.Nodes && len(d.data) > 0 {
 		a := reference.Atom{Kind: pick(d, kinds...), From: d.below(g.Nodes), To: d.below(g.Nodes), Variable: in.NewVariable(), Bound: int64(1 + d.below(8))}
+		if oneSource {
+			a.From = 0
+		}
 		g.Atoms, atoms = append(g.Atoms, a), append(atoms, a.Variable)
 	}
 	for d.more(4) {

@@ -105,7 +105,8 @@ func (g *Graph) Seal() { g.sealed = true }
 
 // RequireOneParent requires that at most one edge into each node be present.
 // The graph is then a forest, perhaps with cycles, and [Graph.Reaches] is cheap
-// for any number of sources.
+// for any number of sources. The price is that for all but the two sources with
+// the most atoms, an atom is settled only once its target's path is complete.
 func (g *Graph) RequireOneParent() { g.oneParent = true }
 
 // Reaches returns a literal that is true exactly when there is a path from one

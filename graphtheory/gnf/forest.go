@@ -7,14 +7,15 @@ import "acorn-solve/internal/digraph"
 // wouldGainAsForest reports whether the graph has too many sources to keep a
 // search for each, or one source with too many targets to plan a path to each.
 func (g *graph) wouldGainAsForest() bool {
-	const many = 16
+	// A search reasons far better than ancestry does, so it is kept while it is affordable.
+	const manyTargets, affordableEdges = 16, 1_000_000
 	sources, atoms := map[int32]bool{}, 0
 	for _, a := range g.atoms {
-		if a.predicate == "reach" && len(sources) < many {
+		if a.predicate == "reach" {
 			sources[a.from], atoms = true, atoms+1
 		}
 	}
-	return len(sources) == many || len(sources) == 1 && atoms >= many
+	return len(sources)*len(g.edges) > affordableEdges || len(sources) == 1 && atoms >= manyTargets
 }
 
 // impliesOneParent reports whether chains of binary clauses make each edge

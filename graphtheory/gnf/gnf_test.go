@@ -73,7 +73,7 @@ func TestErrors(t *testing.T) {
 // A ring needs all its edges, so a required chord may not exclude one of them.
 func TestForestIsInferredOnlyFromExclusions(t *testing.T) {
 	for _, exclusive := range []bool{true, false} {
-		g := &reference.Graph{Nodes: 20}
+		g := &reference.Graph{Nodes: 1100}
 		in := &reference.Instance{Graphs: []*reference.Graph{g}}
 		for node := range g.Nodes {
 			g.Edges = append(g.Edges, reference.Edge{From: node, To: (node + 1) % g.Nodes, Variable: in.NewVariable()})

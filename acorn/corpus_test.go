@@ -94,7 +94,8 @@ func TestPeersAgreeWithExports(t *testing.T) {
 			t.Parallel()
 			corpus.Need(t, command[0])
 			for i, c := range corpus.Cases(t, "ir") {
-				if !strings.HasPrefix(c.Name, "gadgets") && !strings.HasPrefix(c.Name, "random") {
+				// Z3 is slow to start, so it gets a quarter of the random networks.
+				if !strings.HasPrefix(c.Name, "gadgets") && (!strings.HasPrefix(c.Name, "random") || format == acorn.SMT2 && i%4 != 0) {
 					continue
 				}
 				network := readPath(t, c.Path, acorn.Read)

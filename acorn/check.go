@@ -74,31 +74,6 @@ func (n *Network) spellProperty(p network.Property) Property {
 	return spelt
 }
 
-// Rename returns the property under another name, with those of its parameters
-// that the new one takes.
-func (p Property) Rename(name string) (Property, error) {
-	kind, err := lookUp[network.PropertyKind]("property", name, network.PropertyNames)
-	if err != nil {
-		return Property{}, err
-	}
-	renamed := Property{Name: name}
-	for _, param := range kind.Params() {
-		switch param {
-		case "src":
-			renamed.Src = p.Src
-		case "via":
-			renamed.Via = p.Via
-		case "nodes":
-			renamed.Nodes = p.Nodes
-		case "forbidden":
-			renamed.Forbidden = p.Forbidden
-		default:
-			renamed.Max = p.Max
-		}
-	}
-	return renamed, nil
-}
-
 // resolver turns names into routers, and keeps the first error.
 type resolver struct {
 	*Network

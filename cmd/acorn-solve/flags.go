@@ -14,6 +14,7 @@ import (
 	"acorn-solve/acorn"
 	"acorn-solve/internal/batch"
 	"acorn-solve/internal/input"
+	"acorn-solve/internal/property"
 )
 
 // choice is a flag that takes one of a few words.
@@ -68,9 +69,7 @@ func routerInto(router *string) func(string) error {
 func checkFlags(cmd *cobra.Command, o *batch.Overrides) {
 	flags, p := cmd.Flags(), &o.Property
 	destFlag(cmd, o)
-	choiceFlag(cmd, flags, &p.Name, "property", "", "the property to check",
-		"reach-singlesrc", "reach-allsrc", "isolation", "valley-free", "no-transit", "convergence",
-		"community", "waypoint", "max-pathlen", "equivalence", "origin", "determinism")
+	choiceFlag(cmd, flags, &p.Name, "property", "", "the property to check", property.Names...)
 	flags.Func("src", "the `router` that the property is about", routerInto(&p.Src))
 	flags.StringSliceVar(&p.Via, "via", nil, "the `routers` of waypoint, with commas between")
 	flags.StringSliceVar(&p.Nodes, "nodes", nil, "the two `routers` of equivalence")

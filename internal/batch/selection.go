@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"acorn-solve/acorn"
+	"acorn-solve/internal/property"
 )
 
 // Overrides replace parts of a file's checks. The zero value changes nothing.
@@ -47,16 +48,12 @@ func (o *Overrides) properties(checks []acorn.Check) ([]acorn.Check, error) {
 	if name := o.Property.Name; name != "" {
 		// Parameters that the flags leave out come from the file's like property, or its first.
 		check := checks[max(0, slices.IndexFunc(checks, func(c acorn.Check) bool { return c.Property.Name == name }))]
-		inherited, err := check.Property.Rename(name)
-		check.Property = merge(inherited, o.Property)
-		return []acorn.Check{check}, err
+		check.Property = merge(renamed(check.Property, name), o.Property)
+		return []acorn.Check{check}, nil
 	}
 	var used acorn.Property
 	for i := range checks {
-		taken, err := o.Property.Rename(checks[i].Property.Name)
-		if err != nil {
-			return nil, err
-		}
+		taken := renamed(o.Property, checks[i].Property.Name)
 		checks[i].Property, used = merge(checks[i].Property, taken), merge(used, taken)
 	}
 	for _, param := range paramsOf(o.Property) {
@@ -65,6 +62,27 @@ func (o *Overrides) properties(checks []acorn.Check) ([]acorn.Check, error) {
 		}
 	}
 	return checks, nil
+}
+
+// renamed returns a property under another name, with those of its parameters
+// that the new one takes.
+func renamed(p acorn.Property, name string) acorn.Property {
+	kept := acorn.Property{Name: name}
+	for _, param := range property.Params(name) {
+		switch param {
+		case "src":
+			kept.Src = p.Src
+		case "via":
+			kept.Via = p.Via
+		case "nodes":
+			kept.Nodes = p.Nodes
+		case "forbidden":
+			kept.Forbidden = p.Forbidden
+		default:
+			kept.Max = p.Max
+		}
+	}
+	return kept
 }
 
 // merge returns base with the parameters that over has.

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"acorn-solve/internal/property"
 )
 
 // Check is one question about a network.
@@ -56,10 +58,7 @@ const (
 )
 
 // PropertyNames spells each PropertyKind as files do.
-var PropertyNames = []string{
-	"reach-singlesrc", "reach-allsrc", "isolation", "valley-free", "no-transit", "convergence",
-	"community", "waypoint", "max-pathlen", "equivalence", "origin", "determinism",
-}
+var PropertyNames = property.Names
 
 func (k PropertyKind) String() string { return PropertyNames[k] }
 
@@ -70,22 +69,7 @@ const ValleyComm = 3
 var ParamNames = []string{"src", "forbidden", "via", "max", "nodes"}
 
 // Params returns the parameters that the kind takes, all of them required.
-func (k PropertyKind) Params() []string {
-	switch k {
-	case ReachSingleSrc, Isolation, ValleyFree, Origin:
-		return []string{"src"}
-	case Community:
-		return []string{"src", "forbidden"}
-	case Waypoint:
-		return []string{"src", "via"}
-	case MaxPathLen:
-		return []string{"src", "max"}
-	case Equivalence:
-		return []string{"nodes"}
-	default:
-		return nil
-	}
-}
+func (k PropertyKind) Params() []string { return property.Params(k.String()) }
 
 // CheckParams reports a parameter that is missing, or given but not taken.
 func (k PropertyKind) CheckParams(given func(param string) bool) error {

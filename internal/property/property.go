@@ -1,0 +1,27 @@
+// Package property lists the properties and the parameters that each takes. The
+// IR reader, the library and the command's flags all go by it.
+package property
+
+// Names spells the properties as files do, in the order of network.PropertyKind.
+var Names = []string{
+	"reach-singlesrc", "reach-allsrc", "isolation", "valley-free", "no-transit", "convergence",
+	"community", "waypoint", "max-pathlen", "equivalence", "origin", "determinism",
+}
+
+// Params returns the parameters that a property takes, all of them required.
+func Params(name string) []string {
+	switch name {
+	case "reach-singlesrc", "isolation", "valley-free", "origin":
+		return []string{"src"}
+	case "community":
+		return []string{"src", "forbidden"}
+	case "waypoint":
+		return []string{"src", "via"}
+	case "max-pathlen":
+		return []string{"src", "max"}
+	case "equivalence":
+		return []string{"nodes"}
+	default:
+		return nil
+	}
+}

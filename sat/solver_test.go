@@ -19,22 +19,6 @@ import (
 	"acorn-solve/sat/dimacs"
 )
 
-// pigeons is unsatisfiable, and takes a search that grows quickly with the holes.
-func pigeons(holes int) *reference.Instance {
-	in := &reference.Instance{Variables: holes * (holes + 1)}
-	for pigeon := range holes + 1 {
-		var somewhere []int
-		for hole := range holes {
-			somewhere = append(somewhere, pigeon*holes+hole+1)
-			for other := range pigeon {
-				in.AddClause(-(pigeon*holes + hole + 1), -(other*holes + hole + 1))
-			}
-		}
-		in.AddClause(somewhere...)
-	}
-	return in
-}
-
 // planted is random 3-SAT near the threshold, which all-true or all-false would not solve.
 func planted(variables int, seed uint64) *reference.Instance {
 	random, in := rand.New(rand.NewPCG(seed, 0)), &reference.Instance{Variables: variables}
@@ -71,7 +55,7 @@ func TestEachTechniqueIsOptional(t *testing.T) {
 		if solver := load(t, in); solver.Solve(ctx) != sat.Satisfiable || in.Check(model(solver)) != nil {
 			t.Errorf("without %q, a planted model is missed", technique)
 		}
-		if status := load(t, pigeons(7)).Solve(ctx); status != sat.Unsatisfiable {
+		if status := load(t, reference.Pigeons(7)).Solve(ctx); status != sat.Unsatisfiable {
 			t.Errorf("without %q, the pigeons are %v", technique, status)
 		}
 	}
@@ -79,7 +63,7 @@ func TestEachTechniqueIsOptional(t *testing.T) {
 
 func TestSameSeedSameSearch(t *testing.T) {
 	stats := func(seed uint64) sat.Stats {
-		solver := load(t, pigeons(7), sat.WithSeed(seed))
+		solver := load(t, reference.Pigeons(7), sat.WithSeed(seed))
 		solver.Solve(t.Context())
 		return solver.Stats()
 	}
@@ -89,7 +73,7 @@ func TestSameSeedSameSearch(t *testing.T) {
 }
 
 func TestBudgetsLeaveTheSolverUsable(t *testing.T) {
-	solver := load(t, pigeons(7))
+	solver := load(t, reference.Pigeons(7))
 	solver.SetConflictBudget(100)
 	if status := solver.Solve(t.Context()); status != sat.Unknown || solver.Stats().Conflicts != 100 {
 		t.Errorf("%v after %d conflicts", status, solver.Stats().Conflicts)
@@ -115,7 +99,7 @@ func TestPostponedVariablesAreGuessedLast(t *testing.T) {
 
 func TestBinaryProofSaysWhatTheTextOneDoes(t *testing.T) {
 	var text, packed bytes.Buffer
-	in, ctx := pigeons(5), tuning.With(t.Context(), tuning.Settings{Stress: true})
+	in, ctx := reference.Pigeons(5), tuning.With(t.Context(), tuning.Settings{Stress: true})
 	load(t, in, sat.WithProof(&text)).Solve(ctx)
 	load(t, in, sat.WithBinaryProof(&packed)).Solve(ctx)
 	var unpacked strings.Builder
@@ -138,7 +122,7 @@ type fullDisk struct{}
 func (fullDisk) Write([]byte) (int, error) { return 0, io.ErrShortWrite }
 
 func TestProofErrorIsKept(t *testing.T) {
-	solver := load(t, pigeons(4), sat.WithProof(fullDisk{}))
+	solver := load(t, reference.Pigeons(4), sat.WithProof(fullDisk{}))
 	if solver.Solve(t.Context()); !errors.Is(solver.ProofError(), io.ErrShortWrite) {
 		t.Errorf("got %v", solver.ProofError())
 	}

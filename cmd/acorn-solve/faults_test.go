@@ -15,21 +15,7 @@ import (
 )
 
 // pigeons is a formula that no solver of this kind refutes in a lifetime.
-func pigeons() []byte {
-	const holes = 20
-	in := &reference.Instance{Variables: holes * (holes + 1)}
-	for pigeon := range holes + 1 {
-		var somewhere []int
-		for place := pigeon*holes + 1; len(somewhere) < holes; place++ {
-			somewhere = append(somewhere, place)
-			for rival := place - holes; rival > 0; rival -= holes {
-				in.AddClause(-place, -rival)
-			}
-		}
-		in.AddClause(somewhere...)
-	}
-	return []byte(in.String())
-}
+func pigeons() []byte { return []byte(reference.Pigeons(20).String()) }
 
 func TestTimeLimitInEveryStage(t *testing.T) {
 	folder := t.TempDir()

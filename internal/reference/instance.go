@@ -147,3 +147,19 @@ func (in *Instance) parseLine(word string, numbers []int64, byID map[int64]*Grap
 	}
 	return nil
 }
+
+// Pigeons is unsatisfiable, and takes a search that grows quickly with the holes.
+func Pigeons(holes int) *Instance {
+	in := &Instance{Variables: holes * (holes + 1)}
+	for pigeon := range holes + 1 {
+		var somewhere []int
+		for hole := range holes {
+			somewhere = append(somewhere, pigeon*holes+hole+1)
+			for other := range pigeon {
+				in.AddClause(-(pigeon*holes + hole + 1), -(other*holes + hole + 1))
+			}
+		}
+		in.AddClause(somewhere...)
+	}
+	return in
+}

@@ -36,9 +36,6 @@ func ParseAnswer(output string) Answer {
 // Value is a variable's value in the model; false if it is not given.
 func (a Answer) Value(variable int) bool { return a.model[variable] }
 
-// Assigned counts the variables in the model.
-func (a Answer) Assigned() int { return len(a.model) }
-
 // Satisfies reports whether a clause has a true literal.
 func Satisfies(value func(variable int) bool, clause []int) bool {
 	return slices.ContainsFunc(clause, func(literal int) bool { return value(max(literal, -literal)) == (literal > 0) })

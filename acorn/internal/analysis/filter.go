@@ -3,7 +3,6 @@ package analysis
 import (
 	"math"
 	"math/bits"
-	"slices"
 
 	"acorn-solve/acorn/internal/network"
 )
@@ -45,12 +44,7 @@ func (t *test) narrow(s *shape, pass bool) bool {
 }
 
 func (t *test) narrowComm(comm *Range, pass bool) bool {
-	first, _ := slices.BinarySearch(t.Comms, comm.Lo)
-	end, found := slices.BinarySearch(t.Comms, comm.Hi)
-	if found {
-		end++
-	}
-	inside := t.Comms[first:end]
+	inside := comm.Within(t.Comms)
 	switch {
 	case len(inside) == 0:
 		return !pass

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"math"
+	"slices"
 
 	"acorn-solve/acorn/internal/network"
 )
@@ -15,6 +16,16 @@ func point(value uint32) Range { return Range{value, value} }
 
 // Has reports whether the value lies in the range.
 func (r Range) Has(value uint32) bool { return r.Lo <= value && value <= r.Hi }
+
+// Within returns the part of a sorted list that lies in the range.
+func (r Range) Within(sorted []uint32) []uint32 {
+	first, _ := slices.BinarySearch(sorted, r.Lo)
+	end, found := slices.BinarySearch(sorted, r.Hi)
+	if found {
+		end++
+	}
+	return sorted[first:end]
+}
 
 // shape is a set of routes. A router has several, so that attributes which go
 // together, such as a community and its local preference, are not mixed up.

@@ -58,7 +58,7 @@ func (f *Formula) domain(attribute network.Attribute, ranges []analysis.Range) (
 		}
 		return append(values, span.Hi)
 	}
-	for _, value := range within(candidates, span) {
+	for _, value := range span.Within(candidates) {
 		if slices.ContainsFunc(ranges, func(r analysis.Range) bool { return r.Has(value) }) {
 			values = append(values, value)
 		}
@@ -67,15 +67,6 @@ func (f *Formula) domain(attribute network.Attribute, ranges []analysis.Range) (
 		return []uint32{span.Lo}
 	}
 	return values
-}
-
-func within(sorted []uint32, span analysis.Range) []uint32 {
-	first, _ := slices.BinarySearch(sorted, span.Lo)
-	end, found := slices.BinarySearch(sorted, span.Hi)
-	if found {
-		end++
-	}
-	return sorted[first:end]
 }
 
 // width decides the form of an attribute. Ladders propagate better and add for
@@ -93,7 +84,7 @@ func (f *Formula) width(attribute network.Attribute) width {
 		span := hull(p.Ranges(router, attribute))
 		size := float64(span.Hi - span.Lo)
 		if candidates := p.Candidates(attribute); candidates != nil {
-			size = float64(len(within(candidates, span)))
+			size = float64(len(span.Within(candidates)))
 		}
 		rungs += size * float64(1+len(p.In.At(router)))
 	}

@@ -18,7 +18,7 @@ import (
 
 	"acorn-solve/acorn"
 	"acorn-solve/graphtheory/gnf"
-	"acorn-solve/internal/corpus"
+	"acorn-solve/internal/testkit/corpus"
 	"acorn-solve/sat"
 	"acorn-solve/sat/dimacs"
 )

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"acorn-solve/graphtheory/gnf"
-	"acorn-solve/internal/corpus"
+	"acorn-solve/internal/testkit/corpus"
 	"acorn-solve/sat"
 	"acorn-solve/sat/dimacs"
 )

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"acorn-solve/internal/input"
-	"acorn-solve/internal/reference"
+	"acorn-solve/internal/testkit/reference"
 )
 
 // family builds a GNF instance with one graph.

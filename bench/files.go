@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"acorn-solve/internal/input"
-	"acorn-solve/internal/reference"
+	"acorn-solve/internal/testkit/reference"
 )
 
 // findFiles sorts the files under some paths into "cnf" and "gnf", by name.

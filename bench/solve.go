@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"acorn-solve/internal/reference"
+	"acorn-solve/internal/testkit/reference"
 )
 
 // contender is a solver. Its command takes the file last, and prints "s" and "v" lines.

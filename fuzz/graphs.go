@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"acorn-solve/graphtheory"
-	"acorn-solve/internal/reference"
+	"acorn-solve/internal/testkit/reference"
 	"acorn-solve/sat"
 )
 

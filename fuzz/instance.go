@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"acorn-solve/graphtheory/gnf"
-	"acorn-solve/internal/reference"
+	"acorn-solve/internal/testkit/reference"
 	"acorn-solve/sat"
 	"acorn-solve/sat/dimacs"
 )

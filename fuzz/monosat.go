@@ -6,7 +6,7 @@ import (
 	"os/exec"
 	"strings"
 
-	"acorn-solve/internal/reference"
+	"acorn-solve/internal/testkit/reference"
 	"acorn-solve/sat"
 )
 

@@ -19,7 +19,7 @@ import (
 
 	"acorn-solve/acorn"
 	"acorn-solve/graphtheory/gnf"
-	"acorn-solve/internal/reference"
+	"acorn-solve/internal/testkit/reference"
 	"acorn-solve/sat"
 	"acorn-solve/sat/dimacs"
 )

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"acorn-solve/internal/reference"
+	"acorn-solve/internal/testkit/reference"
 	"acorn-solve/sat"
 )
 

@@ -11,9 +11,9 @@ import (
 	"strings"
 	"testing"
 
-	"acorn-solve/internal/corpus"
 	"acorn-solve/internal/input"
-	"acorn-solve/internal/reference"
+	"acorn-solve/internal/testkit/corpus"
+	"acorn-solve/internal/testkit/reference"
 	"acorn-solve/internal/tuning"
 	"acorn-solve/sat"
 	"acorn-solve/sat/dimacs"

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"acorn-solve/internal/corpus"
-	"acorn-solve/internal/reference"
+	"acorn-solve/internal/testkit/corpus"
+	"acorn-solve/internal/testkit/reference"
 )
 
 // pigeons is a formula that no solver of this kind refutes in a lifetime.

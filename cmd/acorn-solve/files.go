@@ -5,9 +5,9 @@ import (
 	"io"
 
 	"acorn-solve/acorn"
+	"acorn-solve/cmd/acorn-solve/internal/output"
+	"acorn-solve/cmd/acorn-solve/internal/watchdog"
 	"acorn-solve/internal/input"
-	"acorn-solve/internal/output"
-	"acorn-solve/internal/watchdog"
 )
 
 // readFile gives a file, or standard input for "-", to a reader.

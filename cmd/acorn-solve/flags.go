@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"acorn-solve/acorn"
-	"acorn-solve/internal/batch"
+	"acorn-solve/cmd/acorn-solve/internal/batch"
 	"acorn-solve/internal/input"
 	"acorn-solve/internal/property"
 )

@@ -18,10 +18,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"acorn-solve/acorn"
+	"acorn-solve/cmd/acorn-solve/internal/output"
+	"acorn-solve/cmd/acorn-solve/internal/progress"
+	"acorn-solve/cmd/acorn-solve/internal/report"
 	"acorn-solve/internal/input"
-	"acorn-solve/internal/output"
-	"acorn-solve/internal/progress"
-	"acorn-solve/internal/report"
 )
 
 // version is set by the release build.

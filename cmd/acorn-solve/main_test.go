@@ -13,7 +13,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"acorn-solve/internal/corpus"
+	"acorn-solve/internal/testkit/corpus"
 )
 
 // TestMain puts this binary on PATH as acorn-solve.

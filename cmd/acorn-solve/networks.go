@@ -8,10 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"acorn-solve/acorn"
-	"acorn-solve/internal/batch"
+	"acorn-solve/cmd/acorn-solve/internal/batch"
+	"acorn-solve/cmd/acorn-solve/internal/report"
+	"acorn-solve/cmd/acorn-solve/internal/watchdog"
 	"acorn-solve/internal/input"
-	"acorn-solve/internal/report"
-	"acorn-solve/internal/watchdog"
 )
 
 // This file has the commands that take or make one network.

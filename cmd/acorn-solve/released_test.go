@@ -10,7 +10,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"acorn-solve/internal/batch"
+	"acorn-solve/cmd/acorn-solve/internal/batch"
 )
 
 // testdata/released holds what users may have stored or scripted. Add to it; never change it.

@@ -15,7 +15,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/google/go-cmp/cmp"
 
-	"acorn-solve/internal/corpus"
+	"acorn-solve/internal/testkit/corpus"
 )
 
 // awkward would be markup, a DOT statement or a terminal command if it were not kept as text.

@@ -7,9 +7,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"acorn-solve/acorn"
-	"acorn-solve/internal/batch"
-	"acorn-solve/internal/output"
-	"acorn-solve/internal/report"
+	"acorn-solve/cmd/acorn-solve/internal/batch"
+	"acorn-solve/cmd/acorn-solve/internal/output"
+	"acorn-solve/cmd/acorn-solve/internal/report"
 )
 
 // reportFiles are the files that a run writes at its end.

@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"acorn-solve/cmd/acorn-solve/internal/output"
+	"acorn-solve/cmd/acorn-solve/internal/watchdog"
 	"acorn-solve/graphtheory/gnf"
 	"acorn-solve/internal/input"
-	"acorn-solve/internal/output"
 	"acorn-solve/internal/slab"
-	"acorn-solve/internal/watchdog"
 	"acorn-solve/sat"
 	"acorn-solve/sat/dimacs"
 )

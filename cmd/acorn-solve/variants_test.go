@@ -13,7 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"acorn-solve/acorn"
-	"acorn-solve/internal/corpus"
+	"acorn-solve/internal/testkit/corpus"
 )
 
 func compressed(t *testing.T, program string, text []byte) []byte {

@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"acorn-solve/acorn"
-	"acorn-solve/internal/batch"
+	"acorn-solve/cmd/acorn-solve/internal/batch"
+	"acorn-solve/cmd/acorn-solve/internal/report"
 	"acorn-solve/internal/input"
-	"acorn-solve/internal/report"
 )
 
 func (a *app) verifyCommand() *cobra.Command {

@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"acorn-solve/graphtheory/gnf"
-	"acorn-solve/internal/corpus"
 	"acorn-solve/internal/input"
-	"acorn-solve/internal/reference"
+	"acorn-solve/internal/testkit/corpus"
+	"acorn-solve/internal/testkit/reference"
 	"acorn-solve/sat"
 	"acorn-solve/sat/dimacs"
 )

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"acorn-solve/graphtheory"
+	"acorn-solve/internal/dimacstext"
 	"acorn-solve/sat"
 )
 
@@ -58,12 +59,17 @@ func (p *Problem) AddTo(ctx context.Context, solver *sat.Solver) (*Mapping, erro
 		}
 	}
 	demands := p.separateDemands(solver, m, mentions)
-	err := p.clauses.AddTo(ctx, solver, func(variable int32) sat.Lit {
-		if demand := demands.get(variable); demand != 0 {
-			return demand
+	err := dimacstext.Feed(ctx, &p.clauses, func(number int32) sat.Lit {
+		variable := max(number, -number)
+		l := demands.get(variable)
+		if l == 0 {
+			l = lit(variable)
 		}
-		return lit(variable)
-	})
+		if number < 0 {
+			return l.Not()
+		}
+		return l
+	}, solver.AddClause)
 	if err != nil {
 		return nil, err
 	}

@@ -9,7 +9,6 @@ import (
 
 	"acorn-solve/internal/input"
 	"acorn-solve/internal/slab"
-	"acorn-solve/sat"
 )
 
 // Limits on a file, far above what the solver could decide.
@@ -209,18 +208,16 @@ func (p *Parser) Warnf(at input.Position, format string, args ...any) {
 // Variables is the number of variables that a model should cover.
 func (c *Clauses) Variables() int { return max(c.Declared, c.Highest) }
 
-// AddTo gives the clauses to a solver, where lit maps a variable to its literal.
-func (c *Clauses) AddTo(ctx context.Context, solver *sat.Solver, lit func(variable int32) sat.Lit) error {
+// Feed hands each clause to add, where lit maps a signed number to its literal.
+// It fails only if ctx is done.
+func Feed[Lit ~int32](ctx context.Context, c *Clauses, lit func(number int32) Lit, add func(clause ...Lit)) error {
 	const pollEvery = 1 << 16
-	var clause []sat.Lit
-	for i, n := range c.Literals {
-		switch {
-		case n > 0:
-			clause = append(clause, lit(n))
-		case n < 0:
-			clause = append(clause, lit(-n).Not())
-		default:
-			solver.AddClause(clause...)
+	var clause []Lit
+	for i, number := range c.Literals {
+		if number != 0 {
+			clause = append(clause, lit(number))
+		} else {
+			add(clause...)
 			clause = clause[:0]
 		}
 		if i%pollEvery == 0 && ctx.Err() != nil {

@@ -67,5 +67,12 @@ func (f *Formula) AddTo(ctx context.Context, solver *sat.Solver) error {
 			return ctx.Err()
 		}
 	}
-	return f.clauses.AddTo(ctx, solver, func(variable int32) sat.Lit { return sat.Var(variable).Lit() })
+	return dimacstext.Feed(ctx, &f.clauses, literal, solver.AddClause)
+}
+
+func literal(number int32) sat.Lit {
+	if number < 0 {
+		return sat.Var(-number).Lit().Not()
+	}
+	return sat.Var(number).Lit()
 }

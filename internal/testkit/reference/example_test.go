@@ -3,7 +3,7 @@ package reference_test
 import (
 	"fmt"
 
-	"acorn-solve/internal/reference"
+	"acorn-solve/internal/testkit/reference"
 )
 
 func ExampleInstance_Check() {

@@ -11,7 +11,7 @@ import (
 	"text/tabwriter"
 
 	"acorn-solve/acorn"
-	"acorn-solve/internal/batch"
+	"acorn-solve/cmd/acorn-solve/internal/batch"
 	"acorn-solve/internal/input"
 )
 

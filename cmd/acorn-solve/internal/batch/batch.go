@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"acorn-solve/acorn"
+	"acorn-solve/cmd/acorn-solve/internal/watchdog"
 	"acorn-solve/internal/input"
-	"acorn-solve/internal/watchdog"
 )
 
 // Record is a result and its place in a run. As JSON it is a line of --json.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"acorn-solve/internal/watchdog"
+	"acorn-solve/cmd/acorn-solve/internal/watchdog"
 )
 
 func ExampleRun() {

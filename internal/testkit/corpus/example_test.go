@@ -3,7 +3,7 @@ package corpus_test
 import (
 	"fmt"
 
-	"acorn-solve/internal/corpus"
+	"acorn-solve/internal/testkit/corpus"
 )
 
 func ExampleParse() {

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"acorn-solve/acorn"
-	"acorn-solve/internal/batch"
+	"acorn-solve/cmd/acorn-solve/internal/batch"
 )
 
 func ExamplePlan_Run() {

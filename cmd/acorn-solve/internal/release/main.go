@@ -1,7 +1,7 @@
 // Command release builds a static archive for each platform, and their checksums.
 // Run it from the root of a checkout:
 //
-//	go run ./internal/release -version v1.0.0
+//	go run ./cmd/acorn-solve/internal/release -version v1.0.0
 //
 // The same source, version and Go release give the same bytes.
 package main

@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"acorn-solve/acorn"
-	"acorn-solve/internal/batch"
-	"acorn-solve/internal/report"
+	"acorn-solve/cmd/acorn-solve/internal/batch"
+	"acorn-solve/cmd/acorn-solve/internal/report"
 )
 
 func ExampleReport() {

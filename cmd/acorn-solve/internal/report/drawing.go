@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"acorn-solve/acorn"
-	"acorn-solve/internal/batch"
+	"acorn-solve/cmd/acorn-solve/internal/batch"
 )
 
 // drawing is the part of a state that is worth a picture.

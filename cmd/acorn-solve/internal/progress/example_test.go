@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"os"
 
-	"acorn-solve/internal/progress"
+	"acorn-solve/cmd/acorn-solve/internal/progress"
 )
 
 func Example() {

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"acorn-solve/acorn"
-	"acorn-solve/internal/batch"
+	"acorn-solve/cmd/acorn-solve/internal/batch"
 	"acorn-solve/internal/input"
 )
 

@@ -7,7 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"acorn-solve/internal/output"
+	"acorn-solve/cmd/acorn-solve/internal/output"
 )
 
 func ExampleFile_Whole() {

@@ -1,23 +1,23 @@
 package graphtheory
 
 import (
+	"acorn-solve/graphtheory/internal/dynamic"
 	"acorn-solve/internal/digraph"
 	"acorn-solve/sat"
 )
 
 // distance maintains the atoms that bound distances from one source, in hops or
-// by weight. A new true edge can only shorten the sure distances, so Dijkstra
-// resumes from it. A new false edge lengthens the possible distances only in
-// the subtree below it, which is measured again from its border.
+// by weight. It keeps the shortest paths over the true edges, and those over the
+// edges that are not false.
 type distance struct {
 	*engine
 	source  int32
 	own     []int32
 	atomsAt digraph.Adjacency // by target; an arc's Node is the atom
 
-	sure, possible *shortestPaths
-	whole          *shortestPaths // over all edges: no assignment gives less
-	behind         *shortestPaths // for explanations, from the target back
+	sure, possible *dynamic.ShortestPaths
+	whole          *dynamic.ShortestPaths // over all edges: no assignment gives less
+	behind         *dynamic.ShortestPaths // for explanations, from the target back
 }
 
 func newDistance(e *engine, atoms []int32) *distance {
@@ -26,24 +26,22 @@ func newDistance(e *engine, atoms []int32) *distance {
 	for i, atom := range atoms {
 		targets[i], limit = e.atoms[atom].to, max(limit, e.atoms[atom].bound)
 	}
-	paths := func(arcs *digraph.Adjacency, usable func(int32) bool) *shortestPaths {
-		p := newShortestPaths(e.Graph, arcs, first.kind == distanceFact, limit)
-		p.usable = usable
-		return p
+	paths := func(graph *view, usable func(int32) bool) *dynamic.ShortestPaths {
+		return dynamic.NewShortestPaths(&graph.Graph, first.kind == distanceFact, limit, usable)
 	}
 	return &distance{
 		engine: e, source: first.from, own: atoms, atomsAt: digraph.NewAdjacency(e.nodes, targets, atoms),
-		sure:     paths(e.forward.out, func(edge int32) bool { return e.edgeState[edge].isTrue() }),
-		possible: paths(e.forward.out, func(edge int32) bool { return !e.edgeState[edge].isFalse() }),
-		whole:    paths(e.forward.out, func(int32) bool { return true }),
-		behind:   paths(e.forward.in, nil),
+		sure:     paths(&e.forward, func(edge int32) bool { return e.edgeState[edge].IsTrue() }),
+		possible: paths(&e.forward, func(edge int32) bool { return !e.edgeState[edge].IsFalse() }),
+		whole:    paths(&e.forward, func(int32) bool { return true }),
+		behind:   paths(&e.backward, nil),
 	}
 }
 
 func (d *distance) start() bool {
-	for _, paths := range []*shortestPaths{d.sure, d.possible, d.whole} {
-		paths.searchFrom(d.source)
-		paths.changes = nil
+	for _, paths := range []*dynamic.ShortestPaths{d.sure, d.possible, d.whole} {
+		paths.SearchFrom(d.source)
+		paths.Changes = nil
 	}
 	for _, atom := range d.own {
 		if !d.check(atom) {
@@ -54,45 +52,13 @@ func (d *distance) start() bool {
 }
 
 func (d *distance) update(b *batch) bool {
-	sureFrom, possibleFrom := len(d.sure.changes), len(d.possible.changes)
-	d.sure.time, d.possible.time = d.now(), d.now()
-	for _, edge := range b.present {
-		d.sure.relax(d.tails[edge], edge, d.heads[edge])
-	}
-	d.sure.run()
-	d.repair(b.absent)
-	return d.checkChanged(d.sure.changes[sureFrom:]) && d.checkChanged(d.possible.changes[possibleFrom:])
+	nearer, farther := d.sure.Add(b.present, d.now()), d.possible.Remove(b.absent, d.now())
+	return d.checkChanged(nearer) && d.checkChanged(farther)
 }
 
-func (d *distance) repair(absent []int32) {
-	p := d.possible
-	first := len(p.changes)
-	cut := func(edge, head int32) {
-		if p.via[head] == edge {
-			p.set(head, none, unbounded)
-		}
-	}
-	for _, edge := range absent {
-		cut(edge, d.heads[edge])
-	}
-	for i := first; i < len(p.changes); i++ {
-		for _, arc := range d.forward.out.At(p.changes[i].node) {
-			cut(arc.Edge, arc.Node)
-		}
-	}
-	for _, c := range p.changes[first:] {
-		for _, arc := range d.forward.in.At(c.node) {
-			if p.usable(arc.Edge) {
-				p.relax(arc.Node, arc.Edge, c.node)
-			}
-		}
-	}
-	p.run()
-}
-
-func (d *distance) checkChanged(changes []change) bool {
+func (d *distance) checkChanged(changes []dynamic.Change) bool {
 	for _, c := range changes {
-		for _, arc := range d.atomsAt.At(c.node) {
+		for _, arc := range d.atomsAt.At(c.Node) {
 			if !d.check(arc.Node) {
 				return false
 			}
@@ -103,17 +69,17 @@ func (d *distance) checkChanged(changes []change) bool {
 
 func (d *distance) check(atom int32) bool {
 	switch a := d.atoms[atom]; {
-	case d.sure.distance[a.to] <= a.bound:
+	case d.sure.Distance[a.to] <= a.bound:
 		return d.implyAtom(d, atom, true)
-	case d.possible.distance[a.to] > a.bound:
+	case d.possible.Distance[a.to] > a.bound:
 		return d.implyAtom(d, atom, false)
 	}
 	return true
 }
 
 func (d *distance) undo(time int32) {
-	d.sure.undo(time)
-	d.possible.undo(time)
+	d.sure.Undo(time)
+	d.possible.Undo(time)
 }
 
 // explain measures back from the target in the graph as it was then. A short
@@ -121,26 +87,26 @@ func (d *distance) undo(time int32) {
 // have been a short cut on a path within the bound.
 func (d *distance) explain(i inference, because []sat.Lit) []sat.Lit {
 	a, behind := d.atoms[i.atom], d.behind
-	behind.limit = a.bound
+	behind.Limit = a.bound
 	if i.holds() {
-		behind.usable = func(edge int32) bool { return d.edgeState[edge].trueBefore(i.time) }
-		behind.searchFrom(a.to)
-		for edge := behind.via[d.source]; edge != none; edge = behind.via[d.heads[edge]] {
+		behind.Usable = func(edge int32) bool { return d.edgeState[edge].TrueBefore(i.time) }
+		behind.SearchFrom(a.to)
+		for edge := behind.Via[d.source]; edge != none; edge = behind.Via[d.heads[edge]] {
 			because = append(because, d.edgeLits[edge])
 		}
 		return because
 	}
-	behind.usable = func(edge int32) bool { return !d.edgeState[edge].falseBefore(i.time) }
-	behind.searchFrom(a.to)
-	d.visits.reset(d.nodes)
-	for _, c := range behind.changes {
-		if d.visits.has(c.node) {
+	behind.Usable = func(edge int32) bool { return !d.edgeState[edge].FalseBefore(i.time) }
+	behind.SearchFrom(a.to)
+	d.visits.Reset(d.nodes)
+	for _, c := range behind.Changes {
+		if d.visits.Has(c.Node) {
 			continue
 		}
-		d.visits.add(c.node)
-		for _, arc := range d.forward.in.At(c.node) {
-			rest := behind.distance[c.node] + behind.length(arc.Edge)
-			if rest < behind.distance[arc.Node] && d.whole.distance[arc.Node] <= a.bound-rest {
+		d.visits.Add(c.Node)
+		for _, arc := range d.forward.In.At(c.Node) {
+			rest := behind.Distance[c.Node] + behind.Length(arc.Edge)
+			if rest < behind.Distance[arc.Node] && d.whole.Distance[arc.Node] <= a.bound-rest {
 				because = append(because, d.edgeLits[arc.Edge].Not())
 			}
 		}
@@ -153,11 +119,11 @@ func (d *distance) suggest() sat.Lit {
 	d.host.Spend(len(d.own))
 	for _, atom := range d.own {
 		a := d.atoms[atom]
-		if !d.atomState[atom].isTrue() || d.sure.distance[a.to] <= a.bound {
+		if !d.atomState[atom].IsTrue() || d.sure.Distance[a.to] <= a.bound {
 			continue
 		}
-		for edge := d.possible.via[a.to]; edge != none; edge = d.possible.via[d.tails[edge]] {
-			if d.host.Spend(1); d.edgeState[edge].isOpen() {
+		for edge := d.possible.Via[a.to]; edge != none; edge = d.possible.Via[d.tails[edge]] {
+			if d.host.Spend(1); d.edgeState[edge].IsOpen() {
 				return d.edgeLits[edge]
 			}
 		}

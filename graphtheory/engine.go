@@ -3,6 +3,8 @@ package graphtheory
 import (
 	"math"
 
+	"acorn-solve/graphtheory/internal/dynamic"
+	"acorn-solve/graphtheory/internal/guide"
 	"acorn-solve/internal/slab"
 	"acorn-solve/sat"
 )
@@ -20,16 +22,19 @@ type engine struct {
 	guard      sat.Lit
 	guardHeard int32 // the time after which it was true; 0 if it is not
 
-	edgeState, atomState []heard
-	events               []int32 // keys, in the order heard
+	edgeState, atomState []dynamic.State // their times are indices in events
+	events               []int32         // keys, in the order heard
 	processed            int
 	batch                batch
 
 	predicates []predicate // nil until started
 	startedAt  int32
 	inferences []inference
-	router     router
-	visits     visits
+	planner    guide.Planner
+
+	// Scratch space, for one search at a time.
+	visits        dynamic.Visits
+	queue, border []int32
 }
 
 // A predicate maintains some of the atoms.
@@ -52,18 +57,6 @@ type (
 // batch is what was heard since the last propagation.
 type batch struct{ present, absent, atoms []int32 }
 
-// heard is a value and its index in engine.events.
-type heard struct {
-	time  int32
-	value int8 // 1 true, -1 false, 0 unassigned
-}
-
-func (h heard) isTrue() bool                { return h.value > 0 }
-func (h heard) isFalse() bool               { return h.value < 0 }
-func (h heard) isOpen() bool                { return h.value == 0 }
-func (h heard) trueBefore(time int32) bool  { return h.value > 0 && h.time < time }
-func (h heard) falseBefore(time int32) bool { return h.value < 0 && h.time < time }
-
 // inference is all that is kept of an implied literal until it needs a reason.
 type inference struct {
 	by   predicate
@@ -76,7 +69,7 @@ type inference struct {
 // holds reports whether the edge or atom was implied true. Their literals are positive.
 func (i inference) holds() bool { return !i.lit.Negated() }
 
-const none = -1
+const none = dynamic.None
 
 // An edge's key is its number, and an atom's the complement of its number.
 const guardKey = math.MinInt32
@@ -85,10 +78,7 @@ const guardKey = math.MinInt32
 func (e *engine) now() int32 { return int32(len(e.events)) }
 
 func (e *engine) Assign(key int32, value bool) {
-	state := heard{e.now(), -1}
-	if value {
-		state.value = 1
-	}
+	state := dynamic.Assigned(value, e.now())
 	e.events = slab.Append(e.events, key)
 	switch {
 	case key >= 0:
@@ -96,7 +86,7 @@ func (e *engine) Assign(key int32, value bool) {
 		if !value {
 			e.forward.openIn[e.heads[key]]--
 			e.backward.openIn[e.tails[key]]--
-			e.router.noteAbsent(key)
+			e.planner.NoteAbsent(key)
 		}
 	case key != guardKey:
 		e.atomState[^key] = state
@@ -115,13 +105,13 @@ func (e *engine) Backtrack(kept int) {
 	for _, key := range e.events[kept:] {
 		switch {
 		case key >= 0:
-			if e.edgeState[key].isFalse() {
+			if e.edgeState[key].IsFalse() {
 				e.forward.openIn[e.heads[key]]++
 				e.backward.openIn[e.tails[key]]++
 			}
-			e.edgeState[key].value = 0
+			e.edgeState[key] = dynamic.State{}
 		case key != guardKey:
-			e.atomState[^key].value = 0
+			e.atomState[^key] = dynamic.State{}
 		}
 	}
 	e.events, e.processed = e.events[:kept], min(e.processed, kept)
@@ -134,7 +124,7 @@ func (e *engine) Backtrack(kept int) {
 	for _, p := range e.predicates {
 		p.undo(e.now())
 	}
-	e.router.noteBacktrack()
+	e.planner.NoteBacktrack(e.now())
 }
 
 func (e *engine) Propagate(complete bool) {
@@ -162,7 +152,7 @@ func (e *engine) Propagate(complete bool) {
 
 func (e *engine) startPredicates() bool {
 	e.predicates, e.startedAt, e.processed = make([]predicate, 0, len(e.groups)), e.now(), 0
-	e.router.reset(e)
+	e.planner.Reset(&e.forward.Graph, len(e.atoms))
 	for _, create := range e.groups {
 		p := create()
 		e.predicates = append(e.predicates, p)
@@ -182,7 +172,7 @@ func (e *engine) nextBatch() *batch {
 		case key == guardKey:
 		case key < 0:
 			b.atoms = append(b.atoms, ^key)
-		case e.edgeState[key].isTrue():
+		case e.edgeState[key].IsTrue():
 			b.present = append(b.present, key)
 		default:
 			b.absent = append(b.absent, key)
@@ -226,8 +216,10 @@ func (e *engine) Suggest() sat.Lit {
 	if e.predicates == nil {
 		return 0
 	}
-	if l := e.router.suggest(); l != 0 {
-		return l
+	if d := e.planner.Suggest(e.now()); d.Present {
+		return e.edgeLits[d.Edge]
+	} else if d.Edge != none {
+		return e.edgeLits[d.Edge].Not()
 	}
 	for _, p := range e.predicates {
 		if s, ok := p.(suggester); ok {
@@ -237,39 +229,4 @@ func (e *engine) Suggest() sat.Lit {
 		}
 	}
 	return 0
-}
-
-// visits marks nodes for one search, and is cleared in constant time.
-type visits struct {
-	stamps []uint32
-	stamp  uint32
-}
-
-func (v *visits) reset(nodes int) {
-	if v.stamp++; len(v.stamps) < nodes || v.stamp == 0 {
-		v.stamps, v.stamp = make([]uint32, nodes), 1
-	}
-}
-
-func (v *visits) has(node int32) bool { return v.stamps[node] == v.stamp }
-func (v *visits) add(node int32)      { v.stamps[node] = v.stamp }
-
-// timed is an entry of an undo log: a node, and the end of the batch that changed it.
-type timed struct{ node, time int32 }
-
-// after splits a log into the entries up to a time and those after it.
-func after(log []timed, time int32) (kept, undone []timed) {
-	n := len(log)
-	for n > 0 && log[n-1].time > time {
-		n--
-	}
-	return log[:n], log[n:]
-}
-
-func filled[T any](n int, value T) []T {
-	s := make([]T, n)
-	for i := range s {
-		s[i] = value
-	}
-	return s
 }

@@ -1,123 +1,109 @@
 package graphtheory
 
-// flow is a flow from source to sink that is adjusted, not recomputed, as edges
-// come and go.
-type flow struct {
+import (
+	"slices"
+
+	"acorn-solve/graphtheory/internal/dynamic"
+	"acorn-solve/sat"
+)
+
+// maxFlow maintains the atoms that bound the flow between two nodes. It keeps a
+// flow over the true edges, which changes only when a new one crosses its
+// minimum cut, and a flow over the edges that are not false, which changes only
+// when one that it uses goes. Neither is raised past the largest bound.
+type maxFlow struct {
 	*engine
-	source, sink int32
-	usable       func(edge int32) bool
-
-	total    int64
-	amount   []int64 // by edge
-	carrying []int32 // the edges that have had flow since the last settle
-	listed   []bool
-
-	// side is what the last search reached. After one that failed from the
-	// source, it is the source's side of a minimum cut.
-	side  visits
-	via   []int32 // by node: the edge, complemented if it was crossed backwards
-	queue []int32
+	own            []int32
+	limit          int64
+	sure, possible *dynamic.Flow
+	past           *dynamic.Flow // for explanations
+	stale          bool          // there was a backtrack since the flows settled
 }
 
-func newFlow(e *engine, source, sink int32, usable func(edge int32) bool) *flow {
-	return &flow{
-		engine: e, source: source, sink: sink, usable: usable,
-		amount: make([]int64, len(e.tails)), listed: make([]bool, len(e.tails)), via: make([]int32, e.nodes),
+func newMaxFlow(e *engine, atoms []int32) *maxFlow {
+	a := e.atoms[atoms[0]]
+	m := &maxFlow{
+		engine: e, own: atoms,
+		sure:     dynamic.NewFlow(&e.forward.Graph, a.from, a.to, func(edge int32) bool { return e.edgeState[edge].IsTrue() }),
+		possible: dynamic.NewFlow(&e.forward.Graph, a.from, a.to, func(edge int32) bool { return !e.edgeState[edge].IsFalse() }),
+		past:     dynamic.NewFlow(&e.forward.Graph, a.from, a.to, nil),
 	}
+	for _, atom := range atoms {
+		m.limit = max(m.limit, e.atoms[atom].bound)
+	}
+	return m
 }
 
-// settle takes the flow off edges that are no longer usable, and raises it to
-// the maximum or to the limit.
-func (f *flow) settle(limit int64) {
-	for i := 0; i < len(f.carrying); i++ {
-		if edge := f.carrying[i]; f.amount[edge] > 0 && !f.usable(edge) {
-			f.drain(edge)
+func (m *maxFlow) start() bool {
+	m.stale = true
+	return m.update(&batch{})
+}
+
+func (m *maxFlow) undo(int32) { m.stale = true }
+
+func (m *maxFlow) update(b *batch) bool {
+	if m.stale || m.sure.Total < m.limit && slices.ContainsFunc(b.present, m.sure.LeavesSide) {
+		m.sure.Settle(m.limit)
+	}
+	if m.stale || slices.ContainsFunc(b.absent, func(edge int32) bool { return m.possible.Amount[edge] > 0 }) {
+		m.possible.Settle(m.limit)
+	}
+	m.stale = false
+	for _, atom := range m.own {
+		bound := m.atoms[atom].bound
+		if met := m.sure.Total >= bound; (met || m.possible.Total < bound) && !m.implyAtom(m, atom, met) {
+			return false
 		}
 	}
-	f.host.Spend(len(f.carrying))
-	kept := f.carrying[:0]
-	for _, edge := range f.carrying {
-		if f.listed[edge] = f.amount[edge] > 0; f.listed[edge] {
-			kept = append(kept, edge)
-		}
-	}
-	f.carrying = kept
-	if f.total < limit {
-		f.total += f.push(f.source, f.sink, limit-f.total)
-	}
+	return true
 }
 
-// drain sends an edge's flow round it, and takes back what finds no way.
-func (f *flow) drain(edge int32) {
-	tail, head, stuck := f.tails[edge], f.heads[edge], f.amount[edge]
-	f.amount[edge] = 0
-	if stuck -= f.push(tail, head, stuck); stuck > 0 {
-		f.push(tail, f.source, stuck)
-		f.push(f.sink, head, stuck)
-		f.total -= stuck
+// explain finds a flow in the graph as it was then. Enough flow is explained by
+// the edges that carry it, and too little by the false edges of a minimum cut.
+func (m *maxFlow) explain(i inference, because []sat.Lit) []sat.Lit {
+	f := m.past
+	f.Clear()
+	f.Usable = func(edge int32) bool {
+		state := m.edgeState[edge]
+		return state.TrueBefore(i.time) || !i.holds() && !state.FalseBefore(i.time)
 	}
-}
-
-// push moves up to want along shortest residual paths, and returns how much.
-func (f *flow) push(from, to int32, want int64) (moved int64) {
-	for moved < want && f.search(from, to) {
-		step := want - moved
-		for node := to; node != from; node = f.previous(node) {
-			if edge := f.via[node]; edge >= 0 {
-				step = min(step, int64(f.weights[edge])-f.amount[edge])
-			} else {
-				step = min(step, f.amount[^edge])
+	bound := m.atoms[i.atom].bound
+	f.Settle(bound)
+	if i.holds() {
+		for _, edge := range f.Carrying {
+			if f.Amount[edge] > 0 {
+				because = append(because, m.edgeLits[edge])
 			}
 		}
-		for node := to; node != from; node = f.previous(node) {
-			edge := f.via[node]
-			if edge < 0 {
-				f.amount[^edge] -= step
-				continue
-			}
-			f.amount[edge] += step
-			if !f.listed[edge] {
-				f.listed[edge], f.carrying = true, append(f.carrying, edge)
-			}
-		}
-		moved += step
+		return because
 	}
-	return moved
-}
-
-func (f *flow) previous(node int32) int32 {
-	if edge := f.via[node]; edge < 0 {
-		return f.heads[^edge]
-	}
-	return f.tails[f.via[node]]
-}
-
-func (f *flow) search(from, to int32) bool {
-	f.side.reset(f.nodes)
-	f.side.add(from)
-	f.queue = append(f.queue[:0], from)
-	visit := func(node, via int32) {
-		f.side.add(node)
-		f.via[node], f.queue = via, append(f.queue, node)
-	}
-	for i := 0; i < len(f.queue) && !f.side.has(to); i++ {
-		out, in := f.forward.out.At(f.queue[i]), f.forward.in.At(f.queue[i])
-		f.host.Spend(2 + len(out) + len(in))
-		for _, arc := range out {
-			if !f.side.has(arc.Node) && f.amount[arc.Edge] < int64(f.weights[arc.Edge]) && f.usable(arc.Edge) {
-				visit(arc.Node, arc.Edge)
-			}
-		}
-		for _, arc := range in {
-			if !f.side.has(arc.Node) && f.amount[arc.Edge] > 0 {
-				visit(arc.Node, ^arc.Edge)
+	// Edges that together could not make up the shortfall need no mention.
+	slack := bound - 1 - f.Total
+	for _, node := range f.Side() {
+		for _, arc := range m.forward.Out.At(node) {
+			switch capacity := int64(m.weights[arc.Edge]); {
+			case !f.LeavesSide(arc.Edge) || f.Usable(arc.Edge):
+			case capacity <= slack:
+				slack -= capacity
+			default:
+				because = append(because, m.edgeLits[arc.Edge].Not())
 			}
 		}
 	}
-	return f.side.has(to)
+	return because
 }
 
-// leavesSide reports whether an edge crosses the minimum cut.
-func (f *flow) leavesSide(edge int32) bool {
-	return f.side.has(f.tails[edge]) && !f.side.has(f.heads[edge])
+// suggest turns the possible flow into a sure one, while an atom asks for more.
+func (m *maxFlow) suggest() sat.Lit {
+	wanting := func(atom int32) bool { return m.atomState[atom].IsTrue() && m.sure.Total < m.atoms[atom].bound }
+	if m.stale || !slices.ContainsFunc(m.own, wanting) {
+		return 0
+	}
+	m.host.Spend(len(m.possible.Carrying))
+	for _, edge := range m.possible.Carrying {
+		if m.possible.Amount[edge] > 0 && m.edgeState[edge].IsOpen() {
+			return m.edgeLits[edge]
+		}
+	}
+	return 0
 }

@@ -1,6 +1,7 @@
 package graphtheory
 
 import (
+	"acorn-solve/graphtheory/internal/dynamic"
 	"acorn-solve/internal/digraph"
 	"acorn-solve/sat"
 )
@@ -14,7 +15,7 @@ func (p *oneParent) undo(int32)  {}
 
 func (p *oneParent) update(b *batch) bool {
 	for _, edge := range b.present {
-		for _, arc := range p.forward.in.At(p.heads[edge]) {
+		for _, arc := range p.forward.In.At(p.heads[edge]) {
 			// There is no atom to name, so that field carries the true edge.
 			if arc.Edge != edge && !p.implyEdge(p, arc.Edge, edge, false) {
 				return false
@@ -34,8 +35,7 @@ func (p *oneParent) explain(i inference, because []sat.Lit) []sat.Lit {
 type ancestry struct {
 	*engine
 	atomsAt digraph.Adjacency // by target; an arc's Node is the atom
-	parent  []int32           // by settled node: its edge, or isRoot; else none
-	settled []timed
+	settled dynamic.Labels    // with the edge from the parent, or isRoot
 	lineage digraph.Ancestry
 }
 
@@ -47,7 +47,7 @@ func newAncestry(e *engine, atoms []int32) *ancestry {
 	return &ancestry{
 		engine:  e,
 		atomsAt: digraph.NewAdjacency(e.nodes, targets, atoms),
-		parent:  filled[int32](e.nodes, none),
+		settled: dynamic.NewLabels(e.nodes),
 		lineage: digraph.NewAncestry(e.nodes),
 	}
 }
@@ -68,7 +68,7 @@ func (a *ancestry) update(b *batch) bool {
 		}
 	}
 	for _, edge := range b.present {
-		if head := a.heads[edge]; a.parent[a.tails[edge]] != none && a.parent[head] == none && !a.settle(head, edge) {
+		if head := a.heads[edge]; a.settled.Has(a.tails[edge]) && !a.settled.Has(head) && !a.settle(head, edge) {
 			return false
 		}
 	}
@@ -76,23 +76,23 @@ func (a *ancestry) update(b *batch) bool {
 }
 
 func (a *ancestry) settleIfRoot(node int32) bool {
-	return a.forward.openIn[node] > 0 || a.parent[node] != none || a.settle(node, isRoot)
+	return a.forward.openIn[node] > 0 || a.settled.Has(node) || a.settle(node, isRoot)
 }
 
 // settle places a node and all that hangs below it, and sets their atoms.
 func (a *ancestry) settle(node, edge int32) bool {
-	next := len(a.settled)
-	for a.place(node, edge); next < len(a.settled); next++ {
-		node := a.settled[next].node
+	next := len(a.settled.Log)
+	for a.place(node, edge); next < len(a.settled.Log); next++ {
+		node := a.settled.Log[next].Node
 		for _, arc := range a.atomsAt.At(node) {
 			if !a.implyAtom(a, arc.Node, a.lineage.Above(a.atoms[arc.Node].from, node)) {
 				return false
 			}
 		}
-		arcs := a.forward.out.At(node)
+		arcs := a.forward.Out.At(node)
 		a.host.Spend(2 + len(arcs))
 		for _, arc := range arcs {
-			if a.edgeState[arc.Edge].isTrue() && a.parent[arc.Node] == none {
+			if a.edgeState[arc.Edge].IsTrue() && !a.settled.Has(arc.Node) {
 				a.place(arc.Node, arc.Edge)
 			}
 		}
@@ -101,7 +101,7 @@ func (a *ancestry) settle(node, edge int32) bool {
 }
 
 func (a *ancestry) place(node, edge int32) {
-	a.parent[node], a.settled = edge, append(a.settled, timed{node, a.now()})
+	a.settled.Add(node, edge, a.now())
 	if edge == isRoot {
 		a.lineage.PlaceRoot(node)
 	} else {
@@ -109,18 +109,12 @@ func (a *ancestry) place(node, edge int32) {
 	}
 }
 
-func (a *ancestry) undo(time int32) {
-	var undone []timed
-	a.settled, undone = after(a.settled, time)
-	for _, entry := range undone {
-		a.parent[entry.node] = none
-	}
-}
+func (a *ancestry) undo(time int32) { a.settled.Undo(time) }
 
 // finish checks the nodes that never settled: those on or below a cycle.
 func (a *ancestry) finish() bool {
 	var path []sat.Lit
-	for node, edge := range a.parent {
+	for node, edge := range a.settled.Of {
 		if edge != none {
 			continue
 		}
@@ -142,12 +136,12 @@ func (a *ancestry) explain(i inference, because []sat.Lit) []sat.Lit {
 // climb follows parents from an atom's target until it meets the source, a root
 // or itself, and appends the literals that it relied on.
 func (a *ancestry) climb(because []sat.Lit, atom int32) (_ []sat.Lit, found bool) {
-	a.visits.reset(a.nodes)
+	a.visits.Reset(a.nodes)
 	node, source := a.atoms[atom].to, a.atoms[atom].from
-	for node != source && !a.visits.has(node) {
-		a.visits.add(node)
+	for node != source && !a.visits.Has(node) {
+		a.visits.Add(node)
 		a.host.Spend(2)
-		edge, arcs := a.parent[node], a.forward.in.At(node)
+		edge, arcs := a.settled.Of[node], a.forward.In.At(node)
 		if edge == isRoot {
 			for _, arc := range arcs {
 				because = append(because, a.edgeLits[arc.Edge].Not())
@@ -155,7 +149,7 @@ func (a *ancestry) climb(because []sat.Lit, atom int32) (_ []sat.Lit, found bool
 			break
 		}
 		for ; edge == none; arcs = arcs[1:] {
-			if a.edgeState[arcs[0].Edge].isTrue() {
+			if a.edgeState[arcs[0].Edge].IsTrue() {
 				edge = arcs[0].Edge
 			}
 		}

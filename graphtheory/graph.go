@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"acorn-solve/graphtheory/internal/dynamic"
 	"acorn-solve/internal/slab"
 	"acorn-solve/sat"
 )
@@ -137,10 +138,7 @@ func (g *Graph) FlowAtLeast(source, sink int, amount int64) sat.Lit {
 // cycle. A loop is a cycle.
 func (g *Graph) Acyclic() sat.Lit { return g.atom(fact{kind: acyclicFact}) }
 
-// unbounded exceeds any sum of weights, and leaves room to add to it.
-const unbounded = math.MaxInt64 / 2
-
-func clampBound(bound int64) int64 { return max(-1, min(bound, unbounded-1)) }
+func clampBound(bound int64) int64 { return max(-1, min(bound, dynamic.Unbounded-1)) }
 
 func (g *Graph) atom(f fact) sat.Lit {
 	index, known := g.atomIndex[f]

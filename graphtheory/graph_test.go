@@ -62,3 +62,10 @@ func TestMisusePanicsClearly(t *testing.T) {
 		}()
 	}
 }
+
+func TestAGraphWithNoNodesIsAcyclic(t *testing.T) {
+	solver := sat.New()
+	if status := solver.Solve(t.Context(), graphtheory.New(solver, 0).Acyclic().Not()); status != sat.Unsatisfiable {
+		t.Error(status)
+	}
+}

@@ -1,12 +1,17 @@
 package graphtheory
 
-import "acorn-solve/sat"
+import (
+	"acorn-solve/graphtheory/internal/dynamic"
+	"acorn-solve/graphtheory/internal/guide"
+	"acorn-solve/sat"
+)
 
 // reach maintains the reachability atoms that share one end, the root. For a
 // shared target it works on the reversed graph.
 //
-// This file has the lower bound: the tree of nodes that true edges reach. It
-// only grows, and is undone from its log. The upper bound is in possible.go.
+// The lower bound is the tree of nodes that true edges reach. It only grows, and
+// is undone from its log. The upper bound is a spanning tree over the edges that
+// are not false.
 type reach struct {
 	*engine
 	graph  *view
@@ -14,23 +19,26 @@ type reach struct {
 	own    []int32 // atoms
 	atomAt []int32 // by node
 
-	reachedBy []int32 // by node: the tree edge, isRoot or none
-	reached   []timed
-
-	possible possibleTree
+	reached  dynamic.Labels // with the tree edge, or isRoot
+	possible dynamic.SpanningTree
 	needs    needs
+	guided   guide.Search
 }
 
 const isRoot = -2
 
 func newReach(e *engine, graph *view, atoms []int32) *reach {
-	r := &reach{engine: e, graph: graph, own: atoms, atomAt: filled[int32](e.nodes, none), reachedBy: filled[int32](e.nodes, none)}
+	r := &reach{engine: e, graph: graph, own: atoms, atomAt: dynamic.Filled[int32](e.nodes, none), reached: dynamic.NewLabels(e.nodes)}
 	r.root, _ = r.ends(atoms[0])
 	for _, atom := range atoms {
 		r.atomAt[r.target(atom)] = atom
 	}
-	r.needs.by = filled[int32](e.nodes, none)
-	e.router.searches = append(e.router.searches, r)
+	r.needs.Labels = dynamic.NewLabels(e.nodes)
+	r.guided = guide.Search{
+		Graph: &graph.Graph, Root: r.root, Reached: &r.reached, Possible: &r.possible, Needed: &r.needs.Labels,
+		Forbidden: func(node int32) bool { return r.stateAt(node).IsFalse() },
+	}
+	e.planner.AddSearch(&r.guided)
 	return r
 }
 
@@ -48,20 +56,20 @@ func (r *reach) target(atom int32) int32 {
 	return target
 }
 
-func (r *reach) isReached(node int32) bool { return r.reachedBy[node] != none }
+func (r *reach) isReached(node int32) bool { return r.reached.Has(node) }
 
 // stateAt is the state of the atom at a node; it is open if there is none.
-func (r *reach) stateAt(node int32) heard {
+func (r *reach) stateAt(node int32) dynamic.State {
 	if atom := r.atomAt[node]; atom != none {
 		return r.atomState[atom]
 	}
-	return heard{}
+	return dynamic.State{}
 }
 
 func (r *reach) start() bool {
-	r.possible.build(r.engine, r.graph, r.root)
+	r.possible.Build(&r.graph.Graph, r.root)
 	for _, atom := range r.own {
-		if !r.possible.has(r.target(atom)) && !r.implyAtom(r, atom, false) {
+		if !r.possible.Has(r.target(atom)) && !r.implyAtom(r, atom, false) {
 			return false
 		}
 	}
@@ -70,12 +78,12 @@ func (r *reach) start() bool {
 
 func (r *reach) update(b *batch) bool {
 	for _, edge := range b.present {
-		if head := r.graph.heads[edge]; r.isReached(r.graph.tails[edge]) && !r.isReached(head) && !r.grow(head, edge) {
+		if head := r.graph.Heads[edge]; r.isReached(r.graph.Tails[edge]) && !r.isReached(head) && !r.grow(head, edge) {
 			return false
 		}
 	}
-	for _, lost := range r.possible.remove(b.absent) {
-		if atom := r.atomAt[lost.node]; atom != none && !r.implyAtom(r, atom, false) {
+	for _, lost := range r.possible.Remove(b.absent, r.now()) {
+		if atom := r.atomAt[lost.Node]; atom != none && !r.implyAtom(r, atom, false) {
 			return false
 		}
 	}
@@ -90,21 +98,21 @@ func (r *reach) update(b *batch) bool {
 // grow adds a node and all that true edges reach from it, breadth first so that
 // explanations are short. It also shuts the edges into forbidden nodes.
 func (r *reach) grow(node, edge int32) bool {
-	next, now := len(r.reached), r.now()
-	r.reachedBy[node], r.reached = edge, append(r.reached, timed{node, now})
-	for ; next < len(r.reached); next++ {
-		node := r.reached[next].node
+	next, now := len(r.reached.Log), r.now()
+	r.reached.Add(node, edge, now)
+	for ; next < len(r.reached.Log); next++ {
+		node := r.reached.Log[next].Node
 		if atom := r.atomAt[node]; atom != none && !r.implyAtom(r, atom, true) {
 			return false
 		}
-		arcs := r.graph.out.At(node)
+		arcs := r.graph.Out.At(node)
 		r.host.Spend(2 + len(arcs))
 		for _, arc := range arcs {
 			switch state := r.edgeState[arc.Edge]; {
-			case state.isFalse() || r.isReached(arc.Node):
-			case state.isTrue():
-				r.reachedBy[arc.Node], r.reached = arc.Edge, append(r.reached, timed{arc.Node, now})
-			case r.stateAt(arc.Node).isFalse() && !r.implyEdge(r, arc.Edge, r.atomAt[arc.Node], false):
+			case state.IsFalse() || r.isReached(arc.Node):
+			case state.IsTrue():
+				r.reached.Add(arc.Node, arc.Edge, now)
+			case r.stateAt(arc.Node).IsFalse() && !r.implyEdge(r, arc.Edge, r.atomAt[arc.Node], false):
 				return false
 			}
 		}
@@ -114,32 +122,35 @@ func (r *reach) grow(node, edge int32) bool {
 
 // obey draws the consequences of an atom's new value.
 func (r *reach) obey(atom, target int32) bool {
-	if r.atomState[atom].isTrue() {
+	if r.atomState[atom].IsTrue() {
 		if !r.isReached(target) {
-			r.router.request(r, atom)
+			r.askPlanner(atom, target)
 		}
 		return r.need(target, atom)
 	}
-	if !r.possible.has(target) {
+	if !r.possible.Has(target) {
 		return true
 	}
-	r.router.request(r, atom)
-	for _, arc := range r.graph.in.At(target) {
-		if r.edgeState[arc.Edge].isOpen() && r.isReached(arc.Node) && !r.implyEdge(r, arc.Edge, atom, false) {
+	r.askPlanner(atom, target)
+	for _, arc := range r.graph.In.At(target) {
+		if r.edgeState[arc.Edge].IsOpen() && r.isReached(arc.Node) && !r.implyEdge(r, arc.Edge, atom, false) {
 			return false
 		}
 	}
 	return true
 }
 
-func (r *reach) undo(time int32) {
-	var undone []timed
-	r.reached, undone = after(r.reached, time)
-	for _, entry := range undone {
-		r.reachedBy[entry.node] = none
+// askPlanner does nothing in a forest, where a plan for each node would be quadratic.
+func (r *reach) askPlanner(atom, target int32) {
+	if !r.oneParent {
+		r.planner.Ask(guide.Request{Search: &r.guided, Atom: atom, Target: target, Time: r.now(), Cut: r.atomState[atom].IsFalse()})
 	}
-	r.needs.undo(time)
-	r.possible.undo(time)
+}
+
+func (r *reach) undo(time int32) {
+	r.reached.Undo(time)
+	r.needs.Undo(time)
+	r.possible.Undo(time)
 }
 
 func (r *reach) explain(i inference, because []sat.Lit) []sat.Lit {
@@ -152,7 +163,7 @@ func (r *reach) explain(i inference, because []sat.Lit) []sat.Lit {
 	case i.holds():
 		return r.appendCut(append(because, atom), target, i.edge, i.time)
 	default:
-		return r.appendPath(append(because, atom.Not()), r.graph.tails[i.edge], i.time)
+		return r.appendPath(append(because, atom.Not()), r.graph.Tails[i.edge], i.time)
 	}
 }
 
@@ -160,11 +171,11 @@ func (r *reach) explain(i inference, because []sat.Lit) []sat.Lit {
 // was already true.
 func (r *reach) appendPath(because []sat.Lit, node, time int32) []sat.Lit {
 	for node != r.root {
-		if r.stateAt(node).trueBefore(time) {
+		if r.stateAt(node).TrueBefore(time) {
 			return append(because, r.atoms[r.atomAt[node]].lit)
 		}
-		edge := r.reachedBy[node]
-		because, node = append(because, r.edgeLits[edge]), r.graph.tails[edge]
+		edge := r.reached.Of[node]
+		because, node = append(because, r.edgeLits[edge]), r.graph.Tails[edge]
 	}
 	return because
 }

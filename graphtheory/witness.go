@@ -3,6 +3,7 @@ package graphtheory
 import (
 	"slices"
 
+	"acorn-solve/graphtheory/internal/dynamic"
 	"acorn-solve/internal/digraph"
 )
 
@@ -14,15 +15,14 @@ func (g *Graph) Path(from, to int) []int { return g.witness(from, to, false) }
 func (g *Graph) LightestPath(from, to int) []int { return g.witness(from, to, true) }
 
 func (g *Graph) witness(from, to int, weighted bool) []int {
-	out := digraph.NewAdjacency(g.nodes, g.tails, g.heads)
-	paths := newShortestPaths(g, &out, weighted, unbounded-1)
-	paths.usable = func(edge int32) bool { return g.solver.Value(g.edgeLits[edge]) }
-	paths.searchFrom(g.node(from))
-	if paths.distance[g.node(to)] == unbounded {
+	graph := dynamic.Graph{Weights: g.weights, Out: digraph.NewAdjacency(g.nodes, g.tails, g.heads), Meter: g.host}
+	paths := dynamic.NewShortestPaths(&graph, weighted, dynamic.Unbounded-1, func(edge int32) bool { return g.solver.Value(g.edgeLits[edge]) })
+	paths.SearchFrom(g.node(from))
+	if paths.Distance[g.node(to)] == dynamic.Unbounded {
 		return nil
 	}
 	path := []int{to}
-	for edge := paths.via[to]; edge != none; edge = paths.via[g.tails[edge]] {
+	for edge := paths.Via[to]; edge != none; edge = paths.Via[g.tails[edge]] {
 		path = append(path, int(g.tails[edge]))
 	}
 	slices.Reverse(path)

@@ -3,7 +3,7 @@ package graphtheory
 import (
 	"slices"
 
-	"acorn-solve/internal/digraph"
+	"acorn-solve/graphtheory/internal/dynamic"
 )
 
 // shape is how much of a Graph exists. It only grows.
@@ -14,9 +14,8 @@ type shape struct {
 
 // view is the graph as it is, or with every edge reversed.
 type view struct {
-	tails, heads []int32
-	out, in      *digraph.Adjacency
-	openIn       []int32 // by node: incoming edges that are not false
+	dynamic.Graph
+	openIn []int32 // by node: incoming edges that are not false
 }
 
 // Begin catches up with what was added to the graph since the last Solve.
@@ -24,9 +23,9 @@ func (e *engine) Begin() {
 	old := e.built
 	e.built = shape{e.nodes, len(e.tails), len(e.atoms), e.sealed, e.oneParent}
 	if e.built != old {
-		e.edgeState = append(e.edgeState, make([]heard, e.built.edges-old.edges)...)
-		e.atomState = append(e.atomState, make([]heard, e.built.atoms-old.atoms)...)
-		if e.built.nodes != old.nodes || e.built.edges != old.edges {
+		e.edgeState = append(e.edgeState, make([]dynamic.State, e.built.edges-old.edges)...)
+		e.atomState = append(e.atomState, make([]dynamic.State, e.built.atoms-old.atoms)...)
+		if old == (shape{}) || e.built.nodes != old.nodes || e.built.edges != old.edges {
 			e.buildViews()
 		}
 		for edge := old.edges; edge < e.built.edges; edge++ {
@@ -53,11 +52,11 @@ func (e *engine) Begin() {
 }
 
 func (e *engine) buildViews() {
-	out, in := digraph.NewAdjacency(e.nodes, e.tails, e.heads), digraph.NewAdjacency(e.nodes, e.heads, e.tails)
-	e.forward = view{e.tails, e.heads, &out, &in, make([]int32, e.nodes)}
-	e.backward = view{e.heads, e.tails, &in, &out, make([]int32, e.nodes)}
+	graph := dynamic.Graph{Tails: e.tails, Heads: e.heads, Weights: e.weights, States: e.edgeState, Meter: e.host}
+	graph.Index(e.nodes)
+	e.forward, e.backward = view{graph, make([]int32, e.nodes)}, view{graph.Reversed(), make([]int32, e.nodes)}
 	for edge, state := range e.edgeState {
-		if !state.isFalse() {
+		if !state.IsFalse() {
 			e.forward.openIn[e.heads[edge]]++
 			e.backward.openIn[e.tails[edge]]++
 		}

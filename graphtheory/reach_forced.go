@@ -1,6 +1,9 @@
 package graphtheory
 
-import "acorn-solve/internal/digraph"
+import (
+	"acorn-solve/graphtheory/internal/dynamic"
+	"acorn-solve/internal/digraph"
+)
 
 // needs tracks the nodes that some true atom's path must pass through, and so
 // finds the edges that it cannot avoid.
@@ -9,20 +12,11 @@ import "acorn-solve/internal/digraph"
 // that are unavoidable for a less local reason take a dominator tree, which
 // costs a pass over the graph, so that runs only as often as it finds any.
 type needs struct {
-	by  []int32 // by node: the atom that needs it, or none
-	log []timed
+	dynamic.Labels // with the atom that needs the node
 
 	dominators digraph.Dominators
 	lostEdges  int // since the last dominator tree
 	patience   int // how many to wait for
-}
-
-func (n *needs) undo(time int32) {
-	var undone []timed
-	n.log, undone = after(n.log, time)
-	for _, entry := range undone {
-		n.by[entry.node] = none
-	}
 }
 
 // need records that every path for atom passes through node.
@@ -32,19 +26,19 @@ func (r *reach) need(node, atom int32) bool {
 
 // markNeeded reports whether the need is news.
 func (r *reach) markNeeded(node, atom int32) bool {
-	if r.needs.by[node] != none || r.isReached(node) {
+	if r.needs.Has(node) || r.isReached(node) {
 		return false
 	}
-	r.needs.by[node], r.needs.log = atom, append(r.needs.log, timed{node, r.now()})
+	r.needs.Add(node, atom, r.now())
 	return true
 }
 
 // forceLastEdges walks back from a needed node while there is only one way in.
 func (r *reach) forceLastEdges(node int32) bool {
-	atom := r.needs.by[node]
+	atom := r.needs.Of[node]
 	for r.graph.openIn[node] == 1 {
-		arcs := r.graph.in.At(node)
-		for r.edgeState[arcs[0].Edge].isFalse() {
+		arcs := r.graph.In.At(node)
+		for r.edgeState[arcs[0].Edge].IsFalse() {
 			arcs = arcs[1:]
 		}
 		if !r.implyEdge(r, arcs[0].Edge, atom, true) {
@@ -60,11 +54,11 @@ func (r *reach) forceLastEdges(node int32) bool {
 // forceEdges reacts to edges that became false.
 func (r *reach) forceEdges(absent []int32) bool {
 	n := &r.needs
-	if len(n.log) == 0 {
+	if len(n.Log) == 0 {
 		return true
 	}
 	for _, edge := range absent {
-		if head := r.graph.heads[edge]; n.by[head] != none && !r.isReached(head) && !r.forceLastEdges(head) {
+		if head := r.graph.Heads[edge]; n.Has(head) && !r.isReached(head) && !r.forceLastEdges(head) {
 			return false
 		}
 	}
@@ -89,19 +83,19 @@ func (r *reach) forceEdges(absent []int32) bool {
 // is forced if every other way in comes from a node that it dominates.
 func (r *reach) forceBridges() bool {
 	tree := &r.needs.dominators
-	usable := func(edge int32) bool { return !r.edgeState[edge].isFalse() }
-	tree.Compute(r.graph.out, r.graph.in, []int32{r.root}, usable)
+	usable := func(edge int32) bool { return !r.edgeState[edge].IsFalse() }
+	tree.Compute(&r.graph.Out, &r.graph.In, []int32{r.root}, usable)
 	r.host.Spend(4 * (r.nodes + len(r.tails)))
-	for i := 0; i < len(r.needs.log); i++ {
-		node := r.needs.log[i].node
+	for i := 0; i < len(r.needs.Log); i++ {
+		node := r.needs.Log[i].Node
 		if r.isReached(node) {
 			continue
 		}
-		atom := r.needs.by[node]
+		atom := r.needs.Of[node]
 		r.markNeeded(tree.Immediate(node), atom)
 		var way int32
 		ways := 0
-		for _, arc := range r.graph.in.At(node) {
+		for _, arc := range r.graph.In.At(node) {
 			if usable(arc.Edge) && tree.Reachable(arc.Node) && !tree.Dominates(node, arc.Node) {
 				way, ways = arc.Edge, ways+1
 			}

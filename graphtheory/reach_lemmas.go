@@ -11,14 +11,14 @@ func (e *engine) addLemmas(old shape) {
 	size := 0
 	for _, a := range e.atoms {
 		if a.kind == reachFact {
-			size += len(e.forward.out.At(a.to)) + len(e.forward.in.At(a.to))
+			size += len(e.forward.Out.At(a.to)) + len(e.forward.In.At(a.to))
 		}
 	}
 	for index, near := range e.atoms {
 		if near.kind != reachFact || size > mostLiterals {
 			continue
 		}
-		for _, arc := range e.forward.out.At(near.to) {
+		for _, arc := range e.forward.Out.At(near.to) {
 			far, exists := e.atomIndex[fact{reachFact, near.from, arc.Node, 0}]
 			if exists && (max(index, int(far)) >= old.atoms || int(arc.Edge) >= old.edges) {
 				e.solver.AddClause(near.lit.Not(), e.edgeLits[arc.Edge].Not(), e.atoms[far].lit)
@@ -26,7 +26,7 @@ func (e *engine) addLemmas(old shape) {
 		}
 		if e.sealed && near.from != near.to && (index >= old.atoms || !old.sealed) {
 			someWayIn := []sat.Lit{near.lit.Not()}
-			for _, arc := range e.forward.in.At(near.to) {
+			for _, arc := range e.forward.In.At(near.to) {
 				someWayIn = append(someWayIn, e.edgeLits[arc.Edge])
 			}
 			e.solver.AddClause(someWayIn...)

@@ -35,9 +35,13 @@ type Environment struct {
 	FailedLinks [][2]string
 	FailedNodes []string
 	// MaxLinkFailures is how many further links, any at all, may be down.
+	// Each cable of a link that has several counts as one.
 	MaxLinkFailures int
 	// Externals may each stay silent, or announce a route with any attributes.
 	Externals []string
+	// MaxNodeFailures is how many further routers may fail, other than the
+	// destination and those that the property names.
+	MaxNodeFailures int
 }
 
 // Checks returns the checks that came with the network.
@@ -45,7 +49,8 @@ func (n *Network) Checks() []Check {
 	checks := make([]Check, len(n.checks))
 	for i, c := range n.checks {
 		checks[i] = Check{Property: n.spellProperty(c.Property), Environment: Environment{
-			FailedNodes: convert(c.FailedRouters, n.net.Name), Externals: convert(c.Externals, n.net.Name), MaxLinkFailures: c.MaxLinkFailures,
+			FailedNodes: convert(c.FailedRouters, n.net.Name), Externals: convert(c.Externals, n.net.Name),
+			MaxLinkFailures: c.MaxLinkFailures, MaxNodeFailures: c.MaxRouterFailures,
 			FailedLinks: convert(c.FailedLinks, func(link network.Link) [2]string { return [2]string(convert(link[:], n.net.Name)) }),
 		}}
 		if c.Dest != network.None {
@@ -122,6 +127,9 @@ func (n *Network) resolve(c Check) (network.Check, error) {
 	}
 	if check.MaxLinkFailures = min(e.MaxLinkFailures, network.MaxEdges); e.MaxLinkFailures < 0 {
 		r.failf("max_link_failures may not be negative")
+	}
+	if check.MaxRouterFailures = min(e.MaxNodeFailures, network.MaxRouters); e.MaxNodeFailures < 0 {
+		r.failf("max_node_failures may not be negative")
 	}
 	if r.err != nil {
 		return check, r.err

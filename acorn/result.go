@@ -40,7 +40,7 @@ type Result struct {
 	Stats      *Stats `json:"stats,omitempty"`
 }
 
-// Params are a property's parameters, and its budget of link failures.
+// Params are a property's parameters, and its budgets of failures.
 type Params struct {
 	Src             Router   `json:"src,omitzero"`
 	Via             []Router `json:"via,omitempty"`
@@ -48,6 +48,7 @@ type Params struct {
 	Forbidden       []uint32 `json:"forbidden,omitempty"`
 	Max             *uint32  `json:"max,omitempty"`
 	MaxLinkFailures int      `json:"max_link_failures,omitempty"`
+	MaxNodeFailures int      `json:"max_node_failures,omitempty"`
 }
 
 // Stats is the work that a verdict took.
@@ -76,7 +77,7 @@ func (n *Network) newResult(p *network.Problem, outcome verify.Outcome, stats ve
 		r.Notes = append(r.Notes, "Only the base environment was checked for a stable state. One that has none violates nothing.")
 	}
 	if outcome.Unminimised {
-		r.Notes = append(r.Notes, "Time ran out before each failed link was shown to matter.")
+		r.Notes = append(r.Notes, "Time ran out before each failure was shown to matter.")
 	}
 	if len(outcome.Routings) == 0 {
 		return r
@@ -96,7 +97,8 @@ func (n *Network) newResult(p *network.Problem, outcome verify.Outcome, stats ve
 
 func (n *Network) params(p *network.Problem) Params {
 	spelt := n.spellProperty(p.Property)
-	params := Params{Via: convert(p.Property.Via, n.router), Forbidden: spelt.Forbidden, Max: spelt.Max, MaxLinkFailures: p.MaxLinkFailures}
+	params := Params{Via: convert(p.Property.Via, n.router), Forbidden: spelt.Forbidden, Max: spelt.Max}
+	params.MaxLinkFailures, params.MaxNodeFailures = p.MaxLinkFailures, p.MaxRouterFailures
 	if spelt.Src != "" {
 		params.Src = n.router(p.Property.Src)
 	}

@@ -60,11 +60,14 @@ func (r *Router) UnmarshalJSON(text []byte) error {
 type State struct {
 	// Routes has every router, in order of ID.
 	Routes []Route `json:"routes"`
-	// FailedLinks are down besides those that the check lists. In a
-	// counterexample, no smaller part of them would do.
+	// FailedLinks are down besides those that the check lists. A link stands
+	// once for each of its cables. In a counterexample, no smaller part of
+	// these and FailedNodes would do.
 	FailedLinks [][2]Router `json:"failed_links"`
 	// Announcements has every external, with no Attributes if it is silent.
 	Announcements []Route `json:"announcements,omitempty"`
+	// FailedNodes have failed besides those that the check lists.
+	FailedNodes []Router `json:"failed_nodes,omitempty"`
 }
 
 // Route is what one router holds.
@@ -115,7 +118,8 @@ func (a *Attributes) String() string {
 }
 
 func (n *Network) newState(r *simulate.Routing) *State {
-	s := &State{Routes: make([]Route, r.Routers), FailedLinks: [][2]Router{}}
+	s := n.stateUnder(r.State.Failures)
+	s.Routes = make([]Route, r.Routers)
 	for router := range int32(r.Routers) {
 		route := &s.Routes[router]
 		if route.Node = n.router(router); r.Has[router] {
@@ -125,10 +129,18 @@ func (n *Network) newState(r *simulate.Routing) *State {
 			route.Via = n.router(r.Senders[edge])
 		}
 	}
-	for _, link := range r.State.FailedLinks {
-		s.FailedLinks = append(s.FailedLinks, [2]Router{n.router(link[0]), n.router(link[1])})
-	}
 	s.Announcements = convert(r.Externals, func(external int32) Route { return s.Routes[external] })
+	return s
+}
+
+// stateUnder returns a state that has failures and no routes.
+func (n *Network) stateUnder(failures network.Failures) *State {
+	s := &State{Routes: []Route{}, FailedLinks: [][2]Router{}, FailedNodes: convert(failures.FailedRouters, n.router)}
+	for _, link := range failures.FailedLinks {
+		for range n.net.CablesIn(link) {
+			s.FailedLinks = append(s.FailedLinks, [2]Router{n.router(link[0]), n.router(link[1])})
+		}
+	}
 	return s
 }
 

@@ -9,41 +9,64 @@ import (
 // truth is what brute force finds. Levels are indexes into netModel.levels.
 type truth struct {
 	converges bool
-	// violations has, for each set of failed links, the highest level with a violation.
+	// diverging has the sets of failures under which there is no real state.
+	diverging []failures
+	// violations has, for each set of failures, the highest level with a violation.
 	violations []violation
 }
 
 type violation struct {
-	failed [][2]int
-	level  int
+	failures
+	level int
 }
 
-// violatedAt reports a violation at a level under a set of links that is allowed.
-func (t *truth) violatedAt(level int, allowed func(failed [][2]int) bool) bool {
-	return slices.ContainsFunc(t.violations, func(v violation) bool { return v.level >= level && allowed(v.failed) })
+// violatedAt reports a violation at a level under a set of failures that is allowed.
+func (t *truth) violatedAt(level int, allowed func(failures) bool) bool {
+	return slices.ContainsFunc(t.violations, func(v violation) bool { return v.level >= level && allowed(v.failures) })
 }
 
-func anyLinks([][2]int) bool { return true }
+func anyFailures(failures) bool { return true }
 
-// bruteForce tries every routing tree under every set of failures. What externals
-// announce is only sampled, so with them it may miss a violation.
-func (n *netModel) bruteForce(d *draws) (t truth) {
-	full := len(n.levels()) - 1
-	failures := [][][2]int{nil}
-	for _, link := range n.links {
-		for _, set := range failures {
-			if len(set) < n.Environment.MaxLinkFailures {
-				failures = append(failures, append(slices.Clone(set), link))
+// hasWithin reports whether other is a proper subset.
+func (f failures) hasWithin(other failures) bool {
+	return len(other.links)+len(other.routers) < len(f.links)+len(f.routers) && containsAll(f.links, other.links) && containsAll(f.routers, other.routers)
+}
+
+func containsAll[T comparable](list, items []T) bool {
+	return !slices.ContainsFunc(items, func(item T) bool { return !slices.Contains(list, item) })
+}
+
+// failureSets begins with the empty one. A link with a cable left is left whole.
+func (n *netModel) failureSets() []failures {
+	sets := []failures{{}}
+	extend := func(links [][2]int, routers ...int) {
+		for _, set := range sets {
+			if larger := (failures{slices.Concat(set.links, links), slices.Concat(set.routers, routers)}); n.allows(larger) {
+				sets = append(sets, larger)
 			}
 		}
 	}
+	for _, link := range n.links {
+		extend(slices.Repeat([][2]int{link}, n.cables(link)))
+	}
+	for router := range n.Nodes {
+		extend(nil, router)
+	}
+	return sets
+}
+
+// bruteForce tries every routing tree that may be stable at the lowest level,
+// under every set of failures. What externals announce is only sampled, so with
+// them it may miss a violation.
+func (n *netModel) bruteForce(d *draws, lowest int) (t truth) {
+	full := len(n.levels()) - 1
 	for i, announced := range n.drawAnnouncements(d) {
-		for _, failed := range failures {
+		for j, failed := range n.failureSets() {
 			env, highest := environment{failed, announced}, -1
 			stable := []int{-1, -1}
-			n.eachTree(env, func(state stateModel) {
+			n.eachTree(env, lowest, func(state stateModel) {
 				level := n.stability(env, state)
-				if stable = append(stable, level); level > highest && n.violates(state) {
+				if stable = append(stable, level); level > highest && n.violates(env, state) {
 					highest = level
 				}
 			})
@@ -51,7 +74,11 @@ func (n *netModel) bruteForce(d *draws) (t truth) {
 			if n.Property.Name == "determinism" {
 				highest = stable[len(stable)-2]
 			}
-			t.converges = t.converges || i == 0 && failed == nil && stable[len(stable)-1] == full
+			if stable[len(stable)-1] < full {
+				t.diverging = append(t.diverging, failed)
+			} else if i == 0 && j == 0 {
+				t.converges = true
+			}
 			t.violations = append(t.violations, violation{failed, highest})
 		}
 	}
@@ -80,7 +107,9 @@ func (n *netModel) drawAnnouncements(d *draws) []map[int]*routeModel {
 
 // eachTree visits once each tree of routes that are on offer. It grows a tree an
 // edge at a time: the first offer not yet ruled out is either taken or ruled out.
-func (n *netModel) eachTree(env environment, visit func(stateModel)) {
+// It gives up a tree in which a router passes over what is better at the lowest
+// level, since offers stay as the tree grows.
+func (n *netModel) eachTree(env environment, lowest int, visit func(stateModel)) {
 	state, _ := n.stateOf(env, slices.Repeat([]int{-1}, n.Nodes))
 	ruledOut := make([]bool, n.Nodes*n.Nodes)
 	var grow func()
@@ -91,7 +120,9 @@ func (n *netModel) eachTree(env environment, visit func(stateModel)) {
 				continue
 			}
 			if state[receiver] = n.offer(env, state[sender], receiver); state[receiver] != nil {
-				grow()
+				if lowest == 0 || n.preference(env, state) >= lowest {
+					grow()
+				}
 				state[receiver], ruledOut[pair] = nil, true
 				grow()
 				ruledOut[pair] = false

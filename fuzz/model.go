@@ -14,6 +14,7 @@ type netModel struct {
 	Dest      int                    `json:"dest"`
 	Protocol  string                 `json:"protocol"`
 	Policy    map[string][]ruleModel `json:"policy"`
+	Cables    map[string]int         `json:"parallel_links,omitempty"`
 	Info      struct {
 		Relations map[string]string `json:"business_rel,omitempty"`
 	} `json:"info"`
@@ -25,6 +26,7 @@ type netModel struct {
 		FailedLinks     [][2]int `json:"failed_links,omitempty"`
 		FailedNodes     []int    `json:"failed_nodes,omitempty"`
 		MaxLinkFailures int      `json:"max_link_failures,omitempty"`
+		MaxNodeFailures int      `json:"max_node_failures,omitempty"`
 		Externals       []int    `json:"externals,omitempty"`
 	} `json:"environment"`
 
@@ -113,9 +115,13 @@ func (d *netDraws) router() int { return d.below(d.nodes) }
 func (d *netDraws) comm() int64 { return int64(d.below(4)) }
 func (d *netDraws) tag() string { return pick(d.draws, "a", "b", "c") }
 
+func newNetModel(d *netDraws) *netModel {
+	return &netModel{Nodes: d.nodes, Dest: d.router(), Protocol: "bgp", Adjacency: map[int][]int{}, Policy: map[string][]ruleModel{}, Cables: map[string]int{}}
+}
+
 func drawNetwork(source *draws) *netModel {
 	d := &netDraws{draws: source, nodes: pick(source, 3, 4, 4, 4, 5, 5, 5, 6)}
-	n := &netModel{Nodes: d.nodes, Dest: d.router(), Protocol: "bgp", Adjacency: map[int][]int{}, Policy: map[string][]ruleModel{}}
+	n := newNetModel(d)
 	attributes := []string{"comm", "lp", "lp", "pathlen", "med", "tags"}
 	if d.oneIn(4) {
 		n.Protocol, attributes = "ospf", []string{"comm", "cost", "cost", "tags", "lp"}
@@ -136,11 +142,18 @@ func drawNetwork(source *draws) *netModel {
 	return n
 }
 
-func (n *netModel) drawLink(d *netDraws, a, b int) {
-	n.links = append(n.links, [2]int{a, b})
+// addLink leaves the link's edges to the caller.
+func (n *netModel) addLink(d *netDraws, a, b int) {
+	if n.links = append(n.links, [2]int{a, b}); d.oneIn(10) {
+		n.Cables[edgeKey(a, b)] = 1 + d.below(3)
+	}
 	if n.Info.Relations != nil {
 		n.Info.Relations[edgeKey(a, b)] = pick(d.draws, "prov_cust", "cust_prov", "peer_peer")
 	}
+}
+
+func (n *netModel) drawLink(d *netDraws, a, b int) {
+	n.addLink(d, a, b)
 	edges := [][2]int{{a, b}, {b, a}}
 	if d.oneIn(8) {
 		edges = edges[d.below(2):][:1]
@@ -250,5 +263,8 @@ func (n *netModel) drawEnvironment(d *netDraws) {
 	}
 	if d.oneIn(4) {
 		e.MaxLinkFailures = 1 + d.below(2)*(1-min(1, len(e.Externals)))
+	}
+	if d.oneIn(6) {
+		e.MaxNodeFailures = 1 + d.below(2)*(1-min(1, e.MaxLinkFailures))
 	}
 }

@@ -30,7 +30,7 @@ func fuzzNetwork(d *draws, c *testCase) error {
 	defer cancel()
 	n := &netCase{netModel: drawNetwork(d), ctx: ctx}
 	c.file = func() string { return toJSON(n.netModel) + "\n" }
-	n.truth = n.bruteForce(d)
+	n.truth = n.bruteForce(d, 0)
 	if err := n.read(c.file(), d.oneIn(4)); err != nil {
 		return err
 	}
@@ -81,9 +81,9 @@ func (n *netCase) judge(result *acorn.Result, asked string) error {
 		return nil
 	case result.Verdict != acorn.Holds:
 		return n.judgeCounterexample(result, level)
-	case n.violatedAt(level, anyLinks):
+	case n.violatedAt(level, anyFailures):
 		return fmt.Errorf("holds at %s, but there is a violation", result.Abstraction)
-	case asked == "auto" && level > 0 && !n.violatedAt(level-1, anyLinks) && n.Environment.Externals == nil && n.Property.Name != "convergence" && !raced:
+	case asked == "auto" && level > 0 && !n.violatedAt(level-1, anyFailures) && n.Environment.Externals == nil && n.Property.Name != "convergence" && !raced:
 		return fmt.Errorf("holds at %s, but a lower level would do", result.Abstraction)
 	}
 	return nil
@@ -94,7 +94,7 @@ func (n *netCase) judgeCounterexample(result *acorn.Result, level int) error {
 	if err != nil {
 		return err
 	}
-	stable, violates := n.stability(env, state), n.violates(state)
+	stable, violates := n.stability(env, state), n.violates(env, state)
 	if n.Property.Name == "determinism" {
 		other, err := n.replayIn(env, result.OtherState)
 		if err != nil {
@@ -104,16 +104,14 @@ func (n *netCase) judgeCounterexample(result *acorn.Result, level int) error {
 		violates = !slices.EqualFunc(state, other, func(a, b *routeModel) bool { return a.sender() == b.sender() })
 	}
 	real := stable == len(n.levels())-1
-	if !violates || stable < level || real != (result.Verdict == acorn.Violated) || len(env.failed) > n.Environment.MaxLinkFailures {
-		return fmt.Errorf("%s, by a state that is stable at level %d, violates: %t, with failed links %v", result.Verdict, stable, violates, env.failed)
+	if !violates || stable < level || real != (result.Verdict == acorn.Violated) || !n.allows(env.failures) {
+		return fmt.Errorf("%s, by a state that is stable at level %d, violates: %t, with failures %v", result.Verdict, stable, violates, env.failures)
 	}
 	if real {
 		level = stable
 	}
-	if n.violatedAt(level, func(failed [][2]int) bool {
-		return len(failed) < len(env.failed) && !slices.ContainsFunc(failed, func(link [2]int) bool { return !slices.Contains(env.failed, link) })
-	}) {
-		return fmt.Errorf("one of the failed links %v is needless", env.failed)
+	if n.violatedAt(level, env.hasWithin) {
+		return fmt.Errorf("one of the failures %v is needless", env.failures)
 	}
 	return nil
 }
@@ -136,11 +134,18 @@ func routeOf(route acorn.Route) *routeModel {
 	return r
 }
 
-func (n *netCase) replay(reported *acorn.State) (environment, stateModel, error) {
-	env := environment{announced: map[int]*routeModel{}}
+func failuresOf(reported *acorn.State) (f failures) {
 	for _, link := range reported.FailedLinks {
-		env.failed = append(env.failed, [2]int{routerNumber(link[0]), routerNumber(link[1])})
+		f.links = append(f.links, [2]int{routerNumber(link[0]), routerNumber(link[1])})
 	}
+	for _, router := range reported.FailedNodes {
+		f.routers = append(f.routers, routerNumber(router))
+	}
+	return f
+}
+
+func (n *netCase) replay(reported *acorn.State) (environment, stateModel, error) {
+	env := environment{failuresOf(reported), map[int]*routeModel{}}
 	for _, route := range reported.Announcements {
 		env.announced[routerNumber(route.Node)] = routeOf(route)
 	}
@@ -181,7 +186,7 @@ func (n *netCase) judgeExport(result *acorn.Result, format acorn.Format, options
 	case n.Environment.Externals != nil:
 		return nil // neither the verdict nor brute force tells
 	default:
-		want = n.violatedAt(slices.Index(n.levels(), string(options.Abstraction)), anyLinks)
+		want = n.violatedAt(slices.Index(n.levels(), string(options.Abstraction)), anyFailures)
 	}
 	if status := solver.Solve(n.ctx); status == sat.Unknown || (status == sat.Satisfiable) != want {
 		return fmt.Errorf("the %s export is %v", format, status)

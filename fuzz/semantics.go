@@ -23,9 +23,15 @@ func (r *routeModel) sender() int {
 	return r.path[len(r.path)-2]
 }
 
-// environment has the further failed links and the announcements.
+// failures are further to those in the file. A link stands once for each failed cable.
+type failures struct {
+	links   [][2]int
+	routers []int
+}
+
+// environment has the further failures and the announcements.
 type environment struct {
-	failed    [][2]int
+	failures
 	announced map[int]*routeModel
 }
 
@@ -43,11 +49,32 @@ func (n *netModel) isRoot(router int) bool {
 	return router == n.Dest || slices.Contains(n.Environment.Externals, router)
 }
 
+func (n *netModel) cables(link [2]int) int { return max(1, n.Cables[edgeKey(link[0], link[1])]) }
+
+func (n *netModel) hasFailed(env environment, router int) bool {
+	return slices.Contains(n.Environment.FailedNodes, router) || slices.Contains(env.routers, router)
+}
+
 func (n *netModel) works(env environment, a, b int) bool {
-	down := slices.ContainsFunc(slices.Concat(env.failed, n.Environment.FailedLinks), func(link [2]int) bool {
-		return link == [2]int{a, b} || link == [2]int{b, a}
-	})
-	return !down && !slices.Contains(n.Environment.FailedNodes, a) && !slices.Contains(n.Environment.FailedNodes, b)
+	link, cut := [2]int{min(a, b), max(a, b)}, 0
+	for _, failed := range env.links {
+		if failed == link {
+			cut++
+		}
+	}
+	listed := slices.Contains(n.Environment.FailedLinks, [2]int{a, b}) || slices.Contains(n.Environment.FailedLinks, [2]int{b, a})
+	return !listed && (cut == 0 || cut < n.cables(link)) && !n.hasFailed(env, a) && !n.hasFailed(env, b)
+}
+
+func (n *netModel) mayFail(router int) bool {
+	p := n.Property.Params
+	return router != n.Dest && (p.Src == nil || router != *p.Src) && !slices.Contains(p.Via, router) && !slices.Contains(p.Nodes, router)
+}
+
+// allows reports whether the budgets cover some failures.
+func (n *netModel) allows(f failures) bool {
+	return len(f.links) <= n.Environment.MaxLinkFailures && len(f.routers) <= n.Environment.MaxNodeFailures &&
+		!slices.ContainsFunc(f.routers, func(router int) bool { return !n.mayFail(router) })
 }
 
 // offer returns what the holder of a route offers a receiver, or nil.
@@ -160,15 +187,22 @@ func (n *netModel) stateOf(env environment, senders []int) (stateModel, bool) {
 
 // stability returns the index of the highest level at which a state is stable, or -1.
 func (n *netModel) stability(env environment, state stateModel) int {
+	for router, held := range state {
+		if held == nil && slices.ContainsFunc(state, func(route *routeModel) bool { return n.offer(env, route, router) != nil }) {
+			return -1
+		}
+	}
+	return n.preference(env, state)
+}
+
+// preference is stability, among the routers that have a route.
+func (n *netModel) preference(env environment, state stateModel) int {
 	level := len(n.levels()) - 1
 	for router, held := range state {
-		for _, route := range state {
-			offer := n.offer(env, route, router)
+		for i := 0; held != nil && i < len(state); i++ {
+			offer := n.offer(env, state[i], router)
 			if offer == nil {
 				continue
-			}
-			if held == nil {
-				return -1
 			}
 			steps := []int{cmp.Compare(held.lp, offer.lp), cmp.Compare(offer.pathlen, held.pathlen), cmp.Compare(offer.med, held.med), offer.sender() - held.sender()}
 			if n.Protocol == "ospf" {
@@ -182,7 +216,7 @@ func (n *netModel) stability(env environment, state stateModel) int {
 	return level
 }
 
-func (n *netModel) violates(state stateModel) bool {
+func (n *netModel) violates(env environment, state stateModel) bool {
 	p := n.Property.Params
 	var src *routeModel
 	if p.Src != nil {
@@ -193,7 +227,7 @@ func (n *netModel) violates(state stateModel) bool {
 		return src == nil
 	case "reach-allsrc":
 		for router, route := range state {
-			if route == nil && !n.isRoot(router) && !slices.Contains(n.Environment.FailedNodes, router) {
+			if route == nil && !n.isRoot(router) && !n.hasFailed(env, router) {
 				return true
 			}
 		}

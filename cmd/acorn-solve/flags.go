@@ -87,11 +87,16 @@ func checkFlags(cmd *cobra.Command, o *batch.Overrides) {
 		p.Max = &length
 		return err
 	})
-	flags.Func("max-link-failures", "any `k` further links may be down", func(text string) error {
-		budget, err := parseNumber(text)
-		o.MaxLinkFailures = new(int(min(budget, math.MaxInt32)))
+	flags.Func("max-link-failures", "any `k` further links may be down", budgetInto(&o.MaxLinkFailures))
+	flags.Func("max-node-failures", "any `k` further routers may fail", budgetInto(&o.MaxNodeFailures))
+}
+
+func budgetInto(budget **int) func(string) error {
+	return func(text string) error {
+		number, err := parseNumber(text)
+		*budget = new(int(min(number, math.MaxInt32)))
 		return err
-	})
+	}
 }
 
 func parseNumber(text string) (uint32, error) {

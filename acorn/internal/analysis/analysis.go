@@ -28,7 +28,7 @@ type Result struct {
 	*network.Problem
 	Level network.Level
 	Live  []bool // by edge: it may be chosen
-	Sure  []bool // by router: it always has a route
+	Sure  []bool // by router: it has a route unless it fails itself
 	// Suspects are the routers at which the property may fail.
 	Suspects []int32
 

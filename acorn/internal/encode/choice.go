@@ -69,8 +69,8 @@ func (s *state) defineHasRoute(ctx context.Context) {
 			s.has[router] = s.forest.Reaches(root, int(router))
 		}
 		if p.Sure[router] {
-			s.clause(s.has[router])
-			s.has[router] = s.yes
+			s.clause(s.has[router], s.routerFailed(router))
+			s.has[router] = s.routerFailed(router).Not()
 		}
 	}
 }

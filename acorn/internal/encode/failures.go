@@ -2,46 +2,98 @@ package encode
 
 import (
 	"context"
+	"slices"
 
 	"acorn-solve/acorn/internal/network"
 	"acorn-solve/sat"
 )
 
-// failures has a literal for each link that may fail and has an encoded edge.
-// No other link's failure changes anything.
+// failures has a literal for each link and router that may fail and has an
+// encoded edge. No other failure changes anything.
 type failures struct {
-	byEdge []sat.Lit // nil if no link may fail
-	links  []network.Link
-	lits   []sat.Lit // by index in links
+	ofLink   []sat.Lit // by edge; nil if no link may fail
+	ofRouter []sat.Lit // likewise
 }
 
-func (f *Formula) failed(edge int32) sat.Lit {
-	if f.failures.byEdge == nil || f.failures.byEdge[edge] == 0 {
+func (f *Formula) orFalse(lits []sat.Lit, index int32) sat.Lit {
+	if lits == nil || lits[index] == 0 {
 		return f.no
 	}
-	return f.failures.byEdge[edge]
+	return lits[index]
 }
 
-func (f *Formula) limitFailures(ctx context.Context) {
-	p, all := f.facts, &f.failures
+func (f *Formula) routerFailed(router int32) sat.Lit { return f.orFalse(f.failures.ofRouter, router) }
+
+// failed says that an edge is down. A sender that has failed needs no mention,
+// as it has no route to offer.
+func (f *Formula) failed(edge int32) sat.Lit {
+	link := f.orFalse(f.failures.ofLink, edge)
+	if f.failures.ofRouter == nil {
+		return link
+	}
+	return f.or(link, f.routerFailed(f.facts.Receivers[edge]))
+}
+
+func (f *Formula) limitLinkFailures(ctx context.Context) {
+	p := f.facts
 	if p.MaxLinkFailures == 0 {
 		return
 	}
-	all.byEdge = make([]sat.Lit, len(p.Senders))
+	f.failures.ofLink = make([]sat.Lit, len(p.Senders))
+	var cables []sat.Lit
 	for router := range f.routers(ctx) {
 		for _, arc := range p.In.At(router) {
-			if !p.Live[arc.Edge] || !p.MayFail(arc.Edge) || all.byEdge[arc.Edge] != 0 {
+			if !p.Live[arc.Edge] || !p.LinkMayFail(arc.Edge) || f.failures.ofLink[arc.Edge] != 0 {
 				continue
 			}
-			link, failed := network.NewLink(router, arc.Node), f.NewLit()
-			all.links, all.lits = append(all.links, link), append(all.lits, failed)
-			for _, edge := range p.EdgesOf(link) {
-				all.byEdge[edge] = failed
+			failed := f.NewLit()
+			for range p.CablesOf(arc.Edge) {
+				cables = append(cables, failed)
+			}
+			for _, edge := range p.EdgesOf(p.LinkOf(arc.Edge)) {
+				f.failures.ofLink[edge] = failed
 			}
 		}
 	}
-	if len(all.lits) > p.MaxLinkFailures {
-		f.clause(f.count(ctx, all.lits, p.MaxLinkFailures+1)[p.MaxLinkFailures].Not())
+	f.atMost(ctx, p.MaxLinkFailures, cables)
+}
+
+func (f *Formula) limitRouterFailures(ctx context.Context) {
+	p := f.facts
+	if p.MaxRouterFailures == 0 {
+		return
+	}
+	f.failures.ofRouter = make([]sat.Lit, p.Routers)
+	var all []sat.Lit
+	for router := range f.routers(ctx) {
+		if p.RouterMayFail(router) {
+			f.failures.ofRouter[router] = f.NewLit()
+			all = append(all, f.failures.ofRouter[router])
+		}
+	}
+	f.atMost(ctx, p.MaxRouterFailures, all)
+}
+
+// failuresIn reads the failures off a model.
+func (f *Formula) failuresIn(model func(sat.Lit) bool) (found network.Failures) {
+	for edge, failed := range f.failures.ofLink {
+		if failed != 0 && model(failed) {
+			found.FailedLinks = append(found.FailedLinks, f.facts.LinkOf(int32(edge)))
+		}
+	}
+	slices.SortFunc(found.FailedLinks, func(a, b network.Link) int { return slices.Compare(a[:], b[:]) })
+	found.FailedLinks = slices.Compact(found.FailedLinks)
+	for router, failed := range f.failures.ofRouter {
+		if failed != 0 && model(failed) {
+			found.FailedRouters = append(found.FailedRouters, int32(router))
+		}
+	}
+	return found
+}
+
+func (b *builder) atMost(ctx context.Context, most int, lits []sat.Lit) {
+	if len(lits) > most {
+		b.clause(b.count(ctx, lits, most+1)[most].Not())
 	}
 }
 

@@ -59,7 +59,8 @@ func New(ctx context.Context, backend Backend, facts *analysis.Result, inside []
 			f.edges++
 		}
 	}
-	f.limitFailures(ctx)
+	f.limitLinkFailures(ctx)
+	f.limitRouterFailures(ctx)
 	f.states = []*state{f.newState(ctx, nil)}
 	if facts.Property.Kind == network.Determinism {
 		f.states = append(f.states, f.newState(ctx, f.states[0]))

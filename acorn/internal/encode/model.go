@@ -35,10 +35,8 @@ func (f *Formula) Decode(model func(sat.Lit) bool) []network.State {
 	states := make([]network.State, len(f.states))
 	// An external that nobody listens to, or asks about, may as well be silent.
 	heard := make([]bool, p.Routers)
-	if slices.Contains(p.Property.Kind.Params(), "src") {
-		heard[p.Property.Src] = true
-	} else if p.Property.Kind == network.Equivalence {
-		heard[p.Property.Nodes[0]], heard[p.Property.Nodes[1]] = true, true
+	for _, router := range p.Property.Named() {
+		heard[router] = !slices.Contains(p.Property.Via, router) || router == p.Property.Src
 	}
 	for i, s := range f.states {
 		states[i].Via = slices.Repeat([]int32{network.None}, p.Routers)
@@ -49,12 +47,7 @@ func (f *Formula) Decode(model func(sat.Lit) bool) []network.State {
 		}
 	}
 
-	conditions := network.Conditions{Announced: map[int32]network.Route{}}
-	for i, failed := range f.failures.lits {
-		if model(failed) {
-			conditions.FailedLinks = append(conditions.FailedLinks, f.failures.links[i])
-		}
-	}
+	conditions := network.Conditions{Failures: f.failuresIn(model), Announced: map[int32]network.Route{}}
 	for _, external := range p.Externals {
 		if s := f.states[0]; heard[external] && model(s.has[external]) {
 			conditions.Announced[external] = s.announcement(external, model)

@@ -13,7 +13,7 @@ func (f *Formula) violationAt(router int32) sat.Lit {
 	has := s.has[router]
 	switch p.Kind {
 	case network.ReachSingleSrc, network.ReachAllSrc:
-		return has.Not()
+		return f.and(has.Not(), f.routerFailed(router).Not())
 	case network.ValleyFree:
 		return f.and(has, f.among(s.number(router, network.Comm), []uint32{network.ValleyComm}))
 	case network.Community:

@@ -19,11 +19,12 @@ type environment struct {
 	links             [][]mention
 	failed, externals []mention
 	maxLinkFailures   int
+	maxRouterFailures int
 }
 
 var (
 	propertyKeys    = []string{"name", "params"}
-	environmentKeys = []string{"failed_links", "failed_nodes", "max_link_failures", "externals"}
+	environmentKeys = []string{"failed_links", "failed_nodes", "max_link_failures", "max_node_failures", "externals"}
 )
 
 func (r *reader) readProperties(key string) {
@@ -86,6 +87,8 @@ func (r *reader) readEnvironment() {
 			e.failed = r.mentions()
 		case "externals":
 			e.externals = r.mentions()
+		case "max_node_failures":
+			e.maxRouterFailures = int(r.integer("a number of router failures", network.MaxRouters))
 		default:
 			e.maxLinkFailures = int(r.integer("a number of link failures", network.MaxEdges))
 		}
@@ -95,7 +98,7 @@ func (r *reader) readEnvironment() {
 func (r *reader) checks() []network.Check {
 	e := &r.environment
 	check := network.Check{Dest: r.resolve(r.dest)}
-	check.FailedRouters, check.MaxLinkFailures = r.resolveAll(e.failed), e.maxLinkFailures
+	check.FailedRouters, check.MaxLinkFailures, check.MaxRouterFailures = r.resolveAll(e.failed), e.maxLinkFailures, e.maxRouterFailures
 	check.Externals = slices.Compact(slices.Sorted(slices.Values(r.resolveAll(e.externals))))
 	for _, ends := range e.links {
 		link := network.NewLink(r.resolve(ends[0]), r.resolve(ends[1]))

@@ -17,12 +17,13 @@ type edges struct {
 	earlyEdges     []pair
 	earlyPolicies  []entry
 	earlyRelations []entry
+	cables         []entry
 
 	relationGiven  []bool // by edge
 	strayRelations map[[2]int32]bool
 }
 
-// entry is an edge's key, with the index of a route map or a network.Relation.
+// entry is an edge's key, with the index of a route map, a network.Relation or a count of cables.
 type entry struct {
 	pair
 	value int32

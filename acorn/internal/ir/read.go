@@ -47,7 +47,7 @@ func Read(ctx context.Context, name string, text io.Reader, warn func(message st
 	return file, err
 }
 
-var fileKeys = []string{"nodes", "adjacency_list", "dest", "property", "properties", "policy", "route_maps", "info", "protocol", "environment", "description"}
+var fileKeys = []string{"nodes", "adjacency_list", "dest", "property", "properties", "policy", "route_maps", "info", "protocol", "parallel_links", "environment", "description"}
 
 func (r *reader) readFile() *File {
 	start := r.fields("the network", fileKeys, 3, func(key string) {
@@ -68,6 +68,8 @@ func (r *reader) readFile() *File {
 			r.readInfo()
 		case "protocol":
 			r.protocol = network.Protocol(r.choice("protocol", network.ProtocolNames))
+		case "parallel_links":
+			r.readCables()
 		case "environment":
 			r.readEnvironment()
 		default:
@@ -83,6 +85,7 @@ func (r *reader) readFile() *File {
 	}
 	r.net.Description, r.net.Protocol = r.description, r.protocol
 	r.finishMaps()
+	r.setCables()
 	return &File{r.net, r.checks()}
 }
 

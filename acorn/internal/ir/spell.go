@@ -70,11 +70,17 @@ func (w *writer) writeChecks() {
 	} else {
 		w.member("properties", w.layOut(each(w.Checks, w.property), 1))
 	}
-	if first.Varies() || len(first.FailedLinks)+len(first.FailedRouters) > 0 {
-		w.member("environment", w.layOut(object(
-			"failed_links", each(first.FailedLinks, func(link network.Link) string { return each(link[:], w.router) }),
-			"failed_nodes", each(first.FailedRouters, w.router),
-			"max_link_failures", number(first.MaxLinkFailures),
-			"externals", each(first.Externals, w.router)), 1))
+	if !first.Varies() && first.Len() == 0 {
+		return
 	}
+	members := []string{
+		"failed_links", each(first.FailedLinks, func(link network.Link) string { return each(link[:], w.router) }),
+		"failed_nodes", each(first.FailedRouters, w.router),
+		"max_link_failures", number(first.MaxLinkFailures),
+		"externals", each(first.Externals, w.router),
+	}
+	if first.MaxRouterFailures > 0 {
+		members = append(members, "max_node_failures", number(first.MaxRouterFailures))
+	}
+	w.member("environment", w.layOut(object(members...), 1))
 }

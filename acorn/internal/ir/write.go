@@ -29,6 +29,7 @@ func (f *File) Write(ctx context.Context, out io.Writer, named bool) error {
 		w.member("nodes", w.layOut(list(w.routers), 1))
 	}
 	w.writeAdjacency()
+	w.writeCables()
 	w.writeChecks()
 	w.writeRelations()
 	w.writePolicy()
@@ -142,6 +143,11 @@ func (w *writer) byEdge(depth int, value func(edge int) string) {
 	})
 }
 
+// isSecondDirection is true of one edge of each link that has two.
+func (w *writer) isSecondDirection(edge int) bool {
+	return w.Senders[edge] > w.Receivers[edge] && w.Edge(w.Receivers[edge], w.Senders[edge]) != network.None
+}
+
 func (w *writer) writeAdjacency() {
 	w.print(indent, `"adjacency_list": `)
 	var neighbours []string
@@ -168,7 +174,7 @@ func (w *writer) writeRelations() {
 	w.print(indent, `"info": {`, "\n", indent, indent, `"business_rel": `)
 	w.byEdge(2, func(edge int) string {
 		// One direction implies the other.
-		if sender, receiver := w.Senders[edge], w.Receivers[edge]; w.named && sender > receiver && w.Edge(receiver, sender) != network.None {
+		if w.named && w.isSecondDirection(edge) {
 			return ""
 		}
 		return names[w.Relations[edge]]

@@ -17,16 +17,19 @@ type Check struct {
 
 // Environment is the range of conditions in which a property must hold.
 type Environment struct {
-	FailedLinks     []Link
-	FailedRouters   []int32
-	MaxLinkFailures int
-	Externals       []int32 // sorted
-	// Fragile, if not nil, lists the only links that may fail further.
-	Fragile []Link
+	Failures              // the base environment
+	MaxLinkFailures   int // further ones, in cables
+	MaxRouterFailures int
+	Externals         []int32 // sorted
+	// Fragile, if not nil, has all that may fail further.
+	Fragile *Failures
 }
 
+// HasBudget reports whether there may be further failures.
+func (e *Environment) HasBudget() bool { return e.MaxLinkFailures > 0 || e.MaxRouterFailures > 0 }
+
 // Varies reports whether there is more than the base environment.
-func (e *Environment) Varies() bool { return e.MaxLinkFailures > 0 || len(e.Externals) > 0 }
+func (e *Environment) Varies() bool { return e.HasBudget() || len(e.Externals) > 0 }
 
 // Property is a kind of property and the parameters that the kind takes.
 type Property struct {
@@ -36,6 +39,18 @@ type Property struct {
 	Nodes     [2]int32
 	Forbidden []uint32
 	Max       uint32
+}
+
+// Named returns the routers that the parameters name.
+func (p *Property) Named() []int32 {
+	switch {
+	case p.Kind == Equivalence:
+		return p.Nodes[:]
+	case slices.Contains(p.Kind.Params(), "src"):
+		return append([]int32{p.Src}, p.Via...)
+	default:
+		return nil
+	}
 }
 
 // PropertyKind is a kind of property.
@@ -101,63 +116,4 @@ func (c *Check) Validate(n *Network) error {
 		}
 	}
 	return nil
-}
-
-// Problem is a check laid out over its network.
-type Problem struct {
-	*Network
-	Check
-	Down     []bool // by edge: in the base environment
-	External []bool // by router
-	Failed   []bool
-	fragile  []bool
-}
-
-// NewProblem needs a valid check.
-func NewProblem(n *Network, c Check) *Problem {
-	p := &Problem{Network: n, Check: c, Down: make([]bool, len(n.Senders)), External: make([]bool, n.Routers), Failed: make([]bool, n.Routers)}
-	for _, router := range c.Externals {
-		p.External[router] = true
-	}
-	for _, router := range c.FailedRouters {
-		p.Failed[router] = true
-		for _, arc := range slices.Concat(n.Out.At(router), n.In.At(router)) {
-			p.Down[arc.Edge] = true
-		}
-	}
-	n.MarkLinks(p.Down, c.FailedLinks)
-	if c.Fragile != nil {
-		p.fragile = make([]bool, len(n.Senders))
-		n.MarkLinks(p.fragile, c.Fragile)
-	}
-	return p
-}
-
-// MarkLinks sets the entries of the links' edges.
-func (n *Network) MarkLinks(byEdge []bool, links []Link) {
-	for _, link := range links {
-		for _, edge := range n.EdgesOf(link) {
-			byEdge[edge] = true
-		}
-	}
-}
-
-// MayFail reports whether an edge's link can be one of the further failures.
-func (p *Problem) MayFail(edge int32) bool {
-	return p.MaxLinkFailures > 0 && (p.fragile == nil || p.fragile[edge])
-}
-
-// IsRoot reports whether a router takes no route from others.
-func (p *Problem) IsRoot(router int32) bool { return router == p.Dest || p.External[router] }
-
-// Conditions is one environment out of a check's range.
-type Conditions struct {
-	FailedLinks []Link          // beyond the base environment's
-	Announced   map[int32]Route // by external; the others are silent
-}
-
-// State is a choice of routes, which may or may not be stable.
-type State struct {
-	Conditions
-	Via []int32 // by router: the edge that its route came over, or None
 }

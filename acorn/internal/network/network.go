@@ -35,6 +35,7 @@ type Network struct {
 	MapOf              []int32 // by edge: an index into Maps
 	Maps               []RouteMap
 	Relations          []Relation // by edge; nil if none is known
+	Cables             []int32    // by edge: of its link; nil if every link is one cable
 	Tags               []string   // by number
 }
 
@@ -110,15 +111,3 @@ func (n *Network) Name(router int32) string {
 
 // Label returns a router's name in a form that is safe in a message.
 func (n *Network) Label(router int32) string { return input.Printable(n.Name(router)) }
-
-// Link is a pair of routers with an edge between them, the lower first.
-type Link [2]int32
-
-// NewLink returns the link between two routers.
-func NewLink(a, b int32) Link { return Link{min(a, b), max(a, b)} }
-
-// EdgesOf returns the edges of a link, of which there are up to two.
-func (n *Network) EdgesOf(link Link) []int32 {
-	edges := []int32{n.Edge(link[0], link[1]), n.Edge(link[1], link[0])}
-	return slices.DeleteFunc(edges, func(edge int32) bool { return edge == None })
-}

@@ -14,7 +14,7 @@ func (r *Routing) Culprits() (culprits []int32) {
 	case network.Convergence, network.Determinism:
 	case network.ReachAllSrc:
 		for router := range int32(r.Routers) {
-			if !r.Has[router] && !r.External[router] && !r.Failed[router] {
+			if !r.Has[router] && !r.External[router] && !r.Failed[router] && !slices.Contains(r.State.FailedRouters, router) {
 				culprits = append(culprits, router)
 			}
 		}

@@ -12,8 +12,8 @@ import (
 // fails if ctx is done, or if the choices are not a tree of permitted routes
 // under conditions that the check allows.
 func Replay(ctx context.Context, p *network.Problem, state network.State) (*Routing, error) {
-	if len(state.FailedLinks) > p.MaxLinkFailures {
-		return nil, fmt.Errorf("%d links failed, over the budget of %d", len(state.FailedLinks), p.MaxLinkFailures)
+	if err := checkBudget(p, state.Failures); err != nil {
+		return nil, err
 	}
 	r, order := newRouting(p, state.Conditions)
 	for i := 0; i < len(order); i++ {
@@ -52,6 +52,18 @@ func Replay(ctx context.Context, p *network.Problem, state network.State) (*Rout
 		}
 	}
 	return r, nil
+}
+
+func checkBudget(p *network.Problem, f network.Failures) error {
+	if cables := p.CablesIn(f.FailedLinks...); cables > p.MaxLinkFailures || len(f.FailedRouters) > p.MaxRouterFailures {
+		return fmt.Errorf("%d cables and %d routers failed, over the budget", cables, len(f.FailedRouters))
+	}
+	for _, router := range f.FailedRouters {
+		if !p.RouterMayFail(router) {
+			return fmt.Errorf("router %s failed, though it may not", p.Label(router))
+		}
+	}
+	return nil
 }
 
 // IsReal reports whether a replayed state is stable at every level.

@@ -40,9 +40,9 @@ func newRouting(p *network.Problem, conditions network.Conditions) (r *Routing, 
 		Routes: make([]network.Route, p.Routers), Has: make([]bool, p.Routers),
 		down: p.Down, lineage: digraph.NewAncestry(p.Routers),
 	}
-	if len(conditions.FailedLinks) > 0 {
+	if conditions.Len() > 0 {
 		r.down = slices.Clone(p.Down)
-		p.MarkLinks(r.down, conditions.FailedLinks)
+		p.MarkDown(r.down, conditions.Failures)
 	}
 	originate := func(router int32, route network.Route) {
 		r.Routes[router], r.Has[router], roots = route, true, append(roots, router)

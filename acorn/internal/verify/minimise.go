@@ -1,26 +1,14 @@
 package verify
 
-import (
-	"slices"
-
-	"acorn-solve/acorn/internal/network"
-)
+import "acorn-solve/acorn/internal/network"
 
 // minimiseFailures finds a counterexample such that no proper subset of its
-// failed links has one. It asks again with each link spared in turn, and only
-// the others allowed to fail.
+// failures has one. It asks again, with only those allowed to fail, and a budget
+// that is one short.
 func (v *verifier) minimiseFailures(p *network.Problem, options Options, outcome Outcome) (Outcome, error) {
-	failed := func() []network.Link { return outcome.Routings[0].State.FailedLinks }
-	for _, spared := range slices.Clone(failed()) {
-		index := slices.Index(failed(), spared)
-		if index < 0 {
-			continue
-		}
-		check := p.Check
-		check.Fragile = slices.Delete(slices.Clone(failed()), index, index+1)
-		check.MaxLinkFailures = len(check.Fragile)
-		// Only a real counterexample may replace a real one.
-		options.Auto = outcome.Verdict == Violated
+	// Only a real counterexample may replace a real one.
+	options.Auto = outcome.Verdict == Violated
+	for _, check := range withFewer(p, outcome.Routings[0].State.Failures) {
 		smaller, err := v.race(network.NewProblem(p.Network, check), options)
 		switch {
 		case err != nil && v.ctx.Err() != nil:
@@ -30,7 +18,20 @@ func (v *verifier) minimiseFailures(p *network.Problem, options Options, outcome
 			return Outcome{}, err
 		case smaller.Verdict != Holds:
 			outcome.Verdict, outcome.Routings = smaller.Verdict, smaller.Routings
+			return v.minimiseFailures(p, options, outcome)
 		}
 	}
 	return outcome, nil
+}
+
+// withFewer returns checks that together allow just the proper subsets of some failures.
+func withFewer(p *network.Problem, failures network.Failures) (checks []network.Check) {
+	check, cables, routers := p.Check, p.CablesIn(failures.FailedLinks...), len(failures.FailedRouters)
+	check.Fragile = &failures
+	for _, budget := range [][2]int{{cables - 1, routers}, {cables, routers - 1}} {
+		if check.MaxLinkFailures, check.MaxRouterFailures = budget[0], budget[1]; min(budget[0], budget[1]) >= 0 {
+			checks = append(checks, check)
+		}
+	}
+	return checks
 }

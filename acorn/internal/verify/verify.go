@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"acorn-solve/acorn/internal/analysis"
@@ -62,7 +61,7 @@ type Outcome struct {
 	Level   network.Level
 	// Routings is the counterexample: one state, or two for determinism.
 	Routings []*simulate.Routing
-	// Unminimised says that time ran out before each failed link was shown to matter.
+	// Unminimised says that time ran out before each failure was shown to matter.
 	Unminimised bool
 }
 
@@ -129,7 +128,7 @@ func (v *verifier) realState(p *network.Problem, plain bool) (*simulate.Routing,
 	}
 	// A silent external is the same as a failed router.
 	base := network.Check{Dest: p.Dest, Property: network.Property{Kind: network.Convergence}}
-	base.FailedLinks, base.FailedRouters = p.FailedLinks, slices.Concat(p.FailedRouters, p.Externals)
+	base.Failures = p.With(network.Failures{FailedRouters: p.Externals})
 	facts, err := v.analyse(network.NewProblem(p.Network, base), network.FullLevel, plain)
 	if err != nil {
 		return nil, err

@@ -18,6 +18,7 @@ type Overrides struct {
 	// parameters go to those of them that take such a parameter.
 	Property        acorn.Property
 	MaxLinkFailures *int
+	MaxNodeFailures *int
 }
 
 // Apply returns the number of checks that a network now has, and a way to get
@@ -39,6 +40,9 @@ func (o *Overrides) Apply(network *acorn.Network) (count int, check func(i int) 
 		check := checks[i%len(checks)]
 		if check.Dest = dests[i/len(checks)]; o.MaxLinkFailures != nil {
 			check.Environment.MaxLinkFailures = *o.MaxLinkFailures
+		}
+		if o.MaxNodeFailures != nil {
+			check.Environment.MaxNodeFailures = *o.MaxNodeFailures
 		}
 		return check
 	}, nil

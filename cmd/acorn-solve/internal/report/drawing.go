@@ -74,6 +74,11 @@ func (s *sketch) draw() *drawing {
 			n.Kind = "fault"
 		}
 	}
+	for _, router := range s.state.FailedNodes {
+		if n := s.nodes[router]; n != nil {
+			n.Route = "failed"
+		}
+	}
 	for _, route := range s.chosen {
 		s.joinToTree(route)
 	}
@@ -115,6 +120,7 @@ func (s *sketch) chooseRouters() {
 	for _, link := range s.state.FailedLinks[:min(mostLinks, len(s.state.FailedLinks))] {
 		s.include(link[:]...)
 	}
+	s.include(s.state.FailedNodes[:min(mostLinks, len(s.state.FailedNodes))]...)
 }
 
 func (s *sketch) include(routers ...acorn.Router) {

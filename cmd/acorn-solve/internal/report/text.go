@@ -69,6 +69,9 @@ func question(r *batch.Record) string {
 	if p.MaxLinkFailures > 0 {
 		parts = append(parts, "up to "+counted(p.MaxLinkFailures, "link failure"))
 	}
+	if p.MaxNodeFailures > 0 {
+		parts = append(parts, "up to "+counted(p.MaxNodeFailures, "router failure"))
+	}
 	return plain(r.Property) + " (" + strings.Join(parts, "; ") + ")"
 }
 
@@ -89,6 +92,9 @@ func details(r *batch.Record) (lines []string) {
 	switch r.Verdict {
 	case acorn.Diverges:
 		lines = append(lines, "The network has no stable state: its routers never settle on their routes.")
+		if r.Counterexample != nil {
+			lines = append(lines, failureLines(r.Counterexample)...)
+		}
 	case acorn.Unknown:
 		lines = append(lines, "The time limit or an interrupt came first.")
 	}
@@ -114,9 +120,7 @@ func explanation(e *acorn.Explanation, state *acorn.State) []string {
 	if len(e.Culprits) > 2 {
 		lines = append(lines, "Routers affected: "+labels(e.Culprits))
 	}
-	for _, link := range state.FailedLinks {
-		lines = append(lines, fmt.Sprintf("Failed link: %s - %s", label(link[0]), label(link[1])))
-	}
+	lines = append(lines, failureLines(state)...)
 	for _, route := range state.Announcements {
 		if route.Attributes != nil {
 			lines = append(lines, fmt.Sprintf("The external %s announces %s", label(route.Node), route.Attributes))
@@ -140,6 +144,16 @@ func explanation(e *acorn.Explanation, state *acorn.State) []string {
 		} else {
 			lines = append(lines, hopLines(path)...)
 		}
+	}
+	return lines
+}
+
+func failureLines(state *acorn.State) (lines []string) {
+	for _, link := range state.FailedLinks {
+		lines = append(lines, fmt.Sprintf("Failed link: %s - %s", label(link[0]), label(link[1])))
+	}
+	for _, router := range state.FailedNodes {
+		lines = append(lines, "Failed router: "+label(router))
 	}
 	return lines
 }

@@ -41,8 +41,10 @@ func TestLines(t *testing.T) {
 		"distance_leq 7 0 2 3 2": true, "distance_lt 7 0 2 3 2": false,
 		"weighted_distance_leq 7 0 2 3 7": true, "weighted_distance_lt 7 0 2 3 7": false,
 		"maximum_flow_geq 7 0 2 3 3": true, "maximum_flow_gt 7 0 2 3 3": false,
-		"edge 7 1 1 3\nacyclic 7 3":          false, // a loop is a cycle, and a variable may be shared
-		"edge 7 0 5000 3\nreach 7 0 2 99999": true,  // sparse numbers, past the declared sizes
+		"digraph 0 0 1 -1\nreach 1 0 1 3":                false, // as MonoSAT's exporter writes it
+		"digraph 0 0 1 8 c\nedge 1 0 1 4\nreach 1 0 1 3": true,
+		"edge 7 1 1 3\nacyclic 7 3":                      false, // a loop is a cycle, and a variable may be shared
+		"edge 7 0 5000 3\nreach 7 0 2 99999":             true,  // sparse numbers, past the declared sizes
 	} {
 		if got := solve(t, graph+line); (got == sat.Satisfiable) != satisfiable {
 			t.Errorf("%q: %v", line, got)
@@ -52,16 +54,19 @@ func TestLines(t *testing.T) {
 
 func TestErrors(t *testing.T) {
 	for line, want := range map[string]string{
-		"bv 0 4 1 2 3 4":            `f.gnf:3:1: unsupported line "bv"`,
-		"raech 0 0 1 1":             `f.gnf:3:1: unsupported line "raech"; did you mean "reach"?`,
-		"reach 1 0 1 1":             "f.gnf:3:7: graph 1 has not been declared",
-		"reach 0 0 1":               "f.gnf:3:12: expected a variable, found the end of the line",
-		"reach 0 0 1 1 1":           `f.gnf:3:15: expected the end of the line, found "1"`,
-		"edge 0 0 1 1 -2":           `f.gnf:3:14: "-2" is outside the limits for a weight`,
-		"digraph float 2 1 1":       `f.gnf:3:9: unsupported weight type "float"`,
-		"digraph 2 1 0":             "f.gnf:3:1: graph 0 is already declared on line 2",
-		"digraph 90000000000 1 1":   `f.gnf:3:9: "90000000000" is outside the limits for the number of nodes`,
-		"digraph 1 90000000000 1 1": `f.gnf:3:11: "90000000000" is outside the limits for the number of edges`,
+		"bv 0 4 1 2 3 4":             `f.gnf:3:1: unsupported line "bv"`,
+		"connect 0 0 1 1":            `f.gnf:3:1: unsupported line "connect"`,
+		"convex_hull_area_gt 0 1 1":  `f.gnf:3:1: unsupported line "convex_hull_area_gt"`,
+		"digraph 2 1 1 -1 name more": `f.gnf:3:23: expected the end of the line, found "more"`,
+		"raech 0 0 1 1":              `f.gnf:3:1: unsupported line "raech"; did you mean "reach"?`,
+		"reach 1 0 1 1":              "f.gnf:3:7: graph 1 has not been declared",
+		"reach 0 0 1":                "f.gnf:3:12: expected a variable, found the end of the line",
+		"reach 0 0 1 1 1":            `f.gnf:3:15: expected the end of the line, found "1"`,
+		"edge 0 0 1 1 -2":            `f.gnf:3:14: "-2" is outside the limits for a weight`,
+		"digraph float 2 1 1":        `f.gnf:3:9: unsupported weight type "float"`,
+		"digraph 2 1 0":              "f.gnf:3:1: graph 0 is already declared on line 2",
+		"digraph 90000000000 1 1":    `f.gnf:3:9: "90000000000" is outside the limits for the number of nodes`,
+		"digraph 1 90000000000 1 1":  `f.gnf:3:11: "90000000000" is outside the limits for the number of edges`,
 	} {
 		_, err := gnf.Read(t.Context(), strings.NewReader("p cnf 1 0\ndigraph 2 1 0\n"+line), dimacs.Options{Name: "f.gnf"})
 		if err == nil || !strings.HasPrefix(err.Error(), want) {

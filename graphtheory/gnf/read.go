@@ -1,7 +1,7 @@
 // Package gnf reads GNF, MonoSAT's format: DIMACS CNF with graphs. Nodes count
 // from 0, and x is a variable that is true exactly when its line's fact is.
 //
-//	digraph [int] NODES EDGES G
+//	digraph [int] NODES EDGES G [BITS [NAME]]
 //	edge G u v x [weight]             weighted_edge G u v x weight
 //	reach G u v x                     acyclic G x
 //	distance_leq G u v x d            distance_lt ...
@@ -136,6 +136,12 @@ func (p *parser) declareGraph(at input.Position) {
 		p.Failf(at, "graph %d is already declared on line %d", id, first.at.Line)
 	}
 	p.byID[id], p.graphs = g, append(p.graphs, g)
+	// MonoSAT's exporter adds a width, which only bit-vector weights have, and a name.
+	if p.SkipBlanks() && p.Peek() != 'c' {
+		p.Integer("a bit width", -2, math.MaxInt32)
+		p.SkipBlanks()
+		p.Word(nil)
+	}
 }
 
 func (p *parser) graph() *graph {

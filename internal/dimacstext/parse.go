@@ -3,8 +3,10 @@
 package dimacstext
 
 import (
+	"bytes"
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"acorn-solve/internal/input"
@@ -29,6 +31,7 @@ type Parser struct {
 	count           int64
 	declaredClauses int64
 	header          input.Position
+	emptyClause     input.Position // the first
 }
 
 // Clauses is what a file says of its variables and clauses.
@@ -43,10 +46,14 @@ func (p *Parser) Run() {
 	var clauseAt input.Position // of the clause in progress
 	for next := p.SkipSpace(); next != input.End; next = p.SkipSpace() {
 		if next == '-' || next == '+' || '0' <= next && next <= '9' {
-			if !p.inClause() {
-				clauseAt = p.Position()
+			if p.inClause() {
+				p.literal()
+				continue
 			}
-			p.literal()
+			clauseAt = p.Position()
+			if p.literal(); !p.inClause() && p.emptyClause.Line == 0 {
+				p.emptyClause = clauseAt
+			}
 			continue
 		}
 		if p.skipComment() {
@@ -83,14 +90,24 @@ func (p *Parser) word() string {
 	return string(rune(p.Peek()))
 }
 
-// skipComment takes "c" for a comment unless it starts a lower-case word, which
-// could be a constraint that must not go unnoticed.
+// constraintWords begin those lines of MonoSAT's that begin like a comment. We do
+// not solve them, and so they must not go unnoticed.
+var constraintWords = []string{"connect", "connected_components", "connected_component_count", "convex_hull", "convex_hulls", "clear_opt"}
+
+// skipComment takes whatever starts with "c" for a comment, but for a constraint.
 func (p *Parser) skipComment() bool {
-	if p.Peek() != 'c' || p.Fill(2) && 'a' <= p.Text[p.Pos+1] && p.Text[p.Pos+1] <= 'z' {
+	if p.Peek() != 'c' || slices.ContainsFunc(constraintWords, p.startsWith) {
 		return false
 	}
 	p.SkipLine()
 	return true
+}
+
+// startsWith reports whether the next word is this one, or goes on from it with "_".
+func (p *Parser) startsWith(word string) bool {
+	more := p.Fill(len(word) + 1)
+	rest, found := bytes.CutPrefix(p.Text[p.Pos:], []byte(word))
+	return found && (!more || rest[0] <= ' ' || rest[0] == '_')
 }
 
 func (p *Parser) literal() {
@@ -177,6 +194,10 @@ func (p *Parser) skipTrailer() {
 }
 
 func (p *Parser) checkCounts() {
+	// One that the header counts is taken to be meant.
+	if p.emptyClause.Line != 0 && p.count != p.declaredClauses {
+		p.Warnf(p.emptyClause, "this 0 alone is an empty clause, which makes the formula unsatisfiable")
+	}
 	switch {
 	case p.header.Line == 0:
 		p.suspect(input.Position{Line: 1, Column: 1}, `there is no "p cnf" header`)

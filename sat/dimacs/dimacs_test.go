@@ -21,6 +21,8 @@ func TestFilesFromTheWild(t *testing.T) {
 		{"a clause over several lines", "p cnf 2 2\n1\nc between\n 2\n0 -1 0\n", false, sat.Satisfiable, ""},
 		{"repeated literals", "p cnf 1 3\n1 1 1 0\n1 -1 0\n-1 -1 0\n", false, sat.Unsatisfiable, ""},
 		{"the empty clause", "p cnf 1 1\n0\n", false, sat.Unsatisfiable, ""},
+		{"a stray zero", "p cnf 2 1\n1 2 0\n 0\n", false, sat.Unsatisfiable, "f.cnf:3:2: this 0 alone is an empty clause"},
+		{"comments with no space", "ccc\nconnected by hand\np cnf 1 1 comment\n1 0\nconvex", false, sat.Satisfiable, ""},
 		{"no clauses", "p cnf 0 0", false, sat.Satisfiable, ""},
 		{"more clauses", "p cnf 1 1\n1 0\n-1 0\n", false, sat.Unsatisfiable, "f.cnf:1:1: the header declares 1 clauses but the file has 2"},
 		{"more variables", "p cnf 1 1\n2 0\n", false, sat.Satisfiable, "f.cnf:1:1: the header declares 1 variables but the file uses variable 2"},

@@ -1,7 +1,6 @@
 package ir
 
 import (
-	"math"
 	"slices"
 	"strconv"
 	"unicode/utf16"
@@ -203,34 +202,4 @@ func (s *scanner) unicodeEscape() (rune, bool) {
 		s.Pos += size
 	}
 	return rune(code), err == nil
-}
-
-// integer reads a whole number from 0 to most.
-func (s *scanner) integer(what string, most uint64) uint64 {
-	if next := s.SkipSpace(); next != '-' && (next < '0' || next > '9') {
-		s.unexpected(what)
-	}
-	at, word := s.Position(), s.Word(&endsWord)
-	value, ok := parseDecimal(word)
-	if !ok || value > most {
-		s.Failf(at, "expected %s, a whole number from 0 to the limit of %d, found %s", what, most, input.Quote(string(word)))
-	}
-	return value
-}
-
-func (s *scanner) uint32(what string) uint32 { return uint32(s.integer(what, math.MaxUint32)) }
-
-// parseDecimal takes digits with no sign or leading zero.
-func parseDecimal[Text string | []byte](text Text) (value uint64, ok bool) {
-	const mostDigits = 18
-	if len(text) == 0 || len(text) > mostDigits || len(text) > 1 && text[0] == '0' {
-		return 0, false
-	}
-	for i := range len(text) {
-		if text[i]-'0' > 9 {
-			return 0, false
-		}
-		value = 10*value + uint64(text[i]-'0')
-	}
-	return value, true
 }

@@ -3,7 +3,6 @@ package ir
 import (
 	"fmt"
 	"maps"
-	"slices"
 
 	"acorn-solve/acorn/internal/network"
 	"acorn-solve/internal/input"
@@ -19,14 +18,12 @@ type routeMaps struct {
 	undefined map[string]pair // names in use that route_maps has not given yet
 
 	pathMentions []mention
-	tagNumbers   map[string]int32
-	tags         []string
 }
 
 func newRouteMaps() routeMaps {
 	return routeMaps{
 		list: make([]network.RouteMap, 1), byContent: map[string]int32{}, byName: map[string]int32{},
-		undefined: map[string]pair{}, tagNumbers: map[string]int32{},
+		undefined: map[string]pair{},
 	}
 }
 
@@ -81,21 +78,6 @@ func (r *reader) readNamedMaps() {
 		r.list[index].Rules = r.readRules()
 		r.Subject = nil
 	})
-}
-
-func (r *reader) readTags() []int32 {
-	tags := []int32{}
-	r.array("tags", func() {
-		tag := string(r.text("a tag in double quotes"))
-		number, known := r.tagNumbers[tag]
-		if !known {
-			number = int32(len(r.tags))
-			r.tagNumbers[tag], r.tags = number, append(r.tags, tag)
-		}
-		tags = append(tags, number)
-	})
-	slices.Sort(tags)
-	return slices.Compact(tags)
 }
 
 // finishMaps settles what depends on other keys: names, routers and the protocol.

@@ -26,6 +26,7 @@ type reader struct {
 	routers
 	edges
 	routeMaps
+	tagTable
 	warn func(message string)
 
 	description string
@@ -38,7 +39,7 @@ type reader struct {
 // Read reads a file. warn, which may be nil, hears of what is odd but harmless.
 func Read(ctx context.Context, name string, text io.Reader, warn func(message string)) (*File, error) {
 	r := &reader{warn: warn, routeMaps: newRouteMaps()}
-	r.wordIndex = map[string]reference{}
+	r.wordIndex, r.tagNumbers = map[string]reference{}, map[string]int32{}
 	var file *File
 	err := input.Parse(ctx, name, text, func(source *input.Source) {
 		r.Source = source
@@ -47,7 +48,7 @@ func Read(ctx context.Context, name string, text io.Reader, warn func(message st
 	return file, err
 }
 
-var fileKeys = []string{"nodes", "adjacency_list", "dest", "property", "properties", "policy", "route_maps", "info", "protocol", "parallel_links", "environment", "description"}
+var fileKeys = []string{"nodes", "adjacency_list", "dest", "property", "properties", "policy", "route_maps", "info", "protocol", "parallel_links", "environment", "description", "$schema"}
 
 func (r *reader) readFile() *File {
 	start := r.fields("the network", fileKeys, 3, func(key string) {
@@ -72,6 +73,8 @@ func (r *reader) readFile() *File {
 			r.readCables()
 		case "environment":
 			r.readEnvironment()
+		case "$schema":
+			r.text("the place of a schema in double quotes")
 		default:
 			r.description = string(r.text("a description in double quotes"))
 		}
@@ -86,6 +89,7 @@ func (r *reader) readFile() *File {
 	r.net.Description, r.net.Protocol = r.description, r.protocol
 	r.finishMaps()
 	r.setCables()
+	r.warnOfUnsetTags()
 	return &File{r.net, r.checks()}
 }
 

@@ -89,6 +89,9 @@ func (r *reader) readMatch() network.Match {
 	}
 	if attribute != form {
 		wanted := map[string]string{"comm": "a list of numbers", "tags": "a list of strings", "aspath": `an object with "type" and "params"`}
+		if form == "tags" {
+			wanted["comm"] += useTags
+		}
 		r.Failf(valuesAt, "a match on %s takes %s", attribute, wanted[attribute])
 	}
 	return match
@@ -96,7 +99,12 @@ func (r *reader) readMatch() network.Match {
 
 func (r *reader) readCommunities() []uint32 {
 	values := []uint32{}
-	r.array("communities", func() { values = append(values, r.uint32("a community")) })
+	r.array("communities", func() {
+		if r.SkipSpace() == '"' {
+			r.Failf(r.Position(), "expected a number for comm, found a string"+useTags)
+		}
+		values = append(values, r.uint32("a community"))
+	})
 	slices.Sort(values)
 	return slices.Compact(values)
 }
@@ -142,7 +150,7 @@ func (r *reader) readAction(rule *network.Rule, acted *uint) {
 	var attribute int
 	var action network.Action
 	var tags []int32
-	var hasNumber bool
+	var hasNumber, hasText bool
 	at := r.fields("an action", actionKeys, 2, func(key string) {
 		switch next := r.SkipSpace(); {
 		case key == "set_attr":
@@ -151,6 +159,9 @@ func (r *reader) readAction(rule *network.Rule, acted *uint) {
 			action.Op = network.Op(r.choice("action", network.OpNames))
 		case next == '[':
 			tags = r.readTags()
+		case next == '"':
+			r.text("a value")
+			hasText = true
 		case next == 'n':
 			r.skipValue(0) // null, or an error
 		default:
@@ -164,7 +175,14 @@ func (r *reader) readAction(rule *network.Rule, acted *uint) {
 	case *acted&(1<<attribute) != 0:
 		r.Failf(at, "two actions on %s in one rule", name)
 	case arithmetic && (onTags || attribute == int(network.Comm)), action.Op > network.Decr && !onTags:
+		if attribute == int(network.Comm) && !arithmetic {
+			name += ", which is one number" + useTags
+		}
 		r.Failf(at, "the action %s does not apply to %s", op, name)
+	case attribute == int(network.Comm) && (hasText || tags != nil && action.Op != network.Prop):
+		r.Failf(at, "%s on comm needs a number as its set_val"+useTags, op)
+	case action.Op == network.Prop && hasText:
+		r.Failf(at, "prop copies the sender's %s, and takes no string as its set_val", name)
 	case action.Op == network.Prop:
 		if hasNumber || tags != nil {
 			r.warnf(at, "prop copies the sender's %s, so its set_val has no effect", name)

@@ -43,7 +43,8 @@ func FatTree(options FatTreeOptions) (*Network, error) {
 
 // ImportGML reads a graph from the Internet Topology Zoo. If its edges have a
 // business_rel, it gets the Gao-Rexford policy; otherwise every edge permits all
-// routes. Its one check is reach-allsrc, with Dest empty unless the graph has a dest.
+// routes. Parallel edges are the cables of one link. Its one check is reach-allsrc,
+// with Dest empty unless the graph has a dest.
 func ImportGML(ctx context.Context, r io.Reader, options ReadOptions) (*Network, error) {
 	return fromImport(topology.ReadGML(ctx, options.Name, r, options.Warn))
 }

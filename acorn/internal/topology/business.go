@@ -49,7 +49,7 @@ func (l *linkList) addLink(added link) {
 	l.links = append(l.links, added)
 }
 
-// build merges parallel links, and applies the Gao-Rexford policy if the links
+// build makes one link of those between two routers, and applies the Gao-Rexford policy if the links
 // have relationships.
 func (l *linkList) build() *network.Network {
 	var senders, receivers []int32

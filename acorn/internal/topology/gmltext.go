@@ -2,14 +2,18 @@ package topology
 
 import (
 	"html"
+	"math"
+	"regexp"
 	"strconv"
+	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"acorn-solve/internal/input"
 )
 
-// gmlScanner reads GML's syntax: keys, each followed by a number, a string in
-// double quotes, or a block of more keys in square brackets.
+// gmlScanner reads GML's syntax: keys, each followed by a number, a word, a string
+// in double quotes, or a block of more keys in square brackets.
 type gmlScanner struct{ *input.Source }
 
 const maxGMLNesting = 200
@@ -60,16 +64,34 @@ func (s gmlScanner) skipValue(key string, depth int) {
 	s.block(key, func(key string, _ input.Position) { s.skipValue(key, depth+1) })
 }
 
-// scalar reads a number or a string, as text.
+// scalar reads a number, a word or a string, as text.
 func (s gmlScanner) scalar(key string) string {
 	if s.next() == '"' {
 		return s.quoted()
 	}
-	at, word := s.Position(), string(s.Word(&endsGMLWord))
-	if _, err := strconv.ParseFloat(word, 64); err != nil {
-		s.Failf(at, "expected a number or a string in double quotes after %s, found %s", input.Quote(key), input.Quote(word))
+	at, word := s.Position(), s.Word(&endsGMLWord)
+	if len(word) == 0 {
+		s.Failf(at, "expected a number, a word or a string in double quotes after %s", input.Quote(key))
 	}
-	return word
+	return fromLatin1(word)
+}
+
+// plainNumber gives all spellings of a number one form, and leaves a word as it is.
+func plainNumber(word string) string {
+	if whole, err := strconv.ParseInt(word, 10, 64); err == nil {
+		return strconv.FormatInt(whole, 10)
+	}
+	value, err := strconv.ParseFloat(word, 64)
+	if err != nil || strings.Trim(word, "+-.0123456789eE") != "" {
+		return word
+	}
+	if math.Abs(value) >= 1<<53 {
+		return strings.TrimPrefix(word, "+") // rounding could make two ids one
+	}
+	if value == math.Trunc(value) {
+		return strconv.FormatInt(int64(value), 10)
+	}
+	return strconv.FormatFloat(value, 'g', -1, 64)
 }
 
 func (s gmlScanner) quoted() string {
@@ -91,13 +113,32 @@ func (s gmlScanner) quoted() string {
 		}
 	}
 	s.Pos++
-	if !utf8.Valid(text) {
-		// GML's own character set is Latin-1.
-		runes := make([]rune, len(text))
-		for i, b := range text {
-			runes[i] = rune(b)
-		}
-		text = []byte(string(runes))
+	return unescape(fromLatin1(text))
+}
+
+// fromLatin1 decodes text that is not UTF-8 by GML's own character set.
+func fromLatin1(text []byte) string {
+	if utf8.Valid(text) {
+		return string(text)
 	}
-	return html.UnescapeString(string(text))
+	runes := make([]rune, len(text))
+	for i, b := range text {
+		runes[i] = rune(b)
+	}
+	return string(runes)
+}
+
+var entity = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`&(?:#\d{1,7}|#[xX][[:xdigit:]]{1,6}|[[:alnum:]]+);`) })
+
+// unescape decodes only whole entities. HTML also finds one at the start of "&notary".
+func unescape(text string) string {
+	if !strings.Contains(text, "&") {
+		return text
+	}
+	return entity().ReplaceAllStringFunc(text, func(name string) string {
+		if decoded := html.UnescapeString(name); decoded == ";" || !strings.HasSuffix(decoded, ";") {
+			return decoded
+		}
+		return name
+	})
 }

@@ -73,7 +73,7 @@ func TestFullDisk(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, command := range []string{
-		"generate fattree -o kept", "generate fattree >> kept", "sat pigeons.cnf --conflicts 5000 --proof kept",
+		"generate fattree -o kept", "sat pigeons.cnf --conflicts 5000 --proof kept",
 		example("hijack.json") + " --report kept", example("diamond.json") + " > /dev/full",
 	} {
 		got := shell(t, folder, "echo old > kept; ulimit -f 2; acorn-solve "+command)

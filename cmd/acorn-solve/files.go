@@ -2,20 +2,27 @@ package main
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"io"
 
 	"acorn-solve/acorn"
+	"acorn-solve/cmd/acorn-solve/internal/filekind"
 	"acorn-solve/cmd/acorn-solve/internal/output"
 	"acorn-solve/cmd/acorn-solve/internal/watchdog"
 	"acorn-solve/internal/input"
 )
 
-// readFile gives a file, or standard input for "-", to a reader.
-func readFile[T any](ctx context.Context, a *app, path string, read func(r io.Reader, name string) (T, error)) (T, error) {
-	name := path
+func inputName(path string) string {
 	if path == "-" {
-		name = "standard input"
+		return "standard input"
 	}
+	return path
+}
+
+// readFile gives a file, or standard input for "-", to the reader of a kind of file.
+func readFile[T any](ctx context.Context, a *app, path string, kind filekind.Kind, read func(r io.Reader, name string) (T, error)) (T, error) {
+	name := inputName(path)
 	return watchdog.Run(ctx, func() (none T, err error) {
 		if ctx.Err() != nil {
 			return none, ctx.Err()
@@ -26,29 +33,60 @@ func readFile[T any](ctx context.Context, a *app, path string, read func(r io.Re
 			return none, err
 		}
 		defer file.Close()
-		return read(a.status.Count(file), name)
+		result, err := read(a.status.Count(file), name)
+		return result, explainKind(name, kind, err)
 	})
 }
 
-type networkReader func(context.Context, io.Reader, acorn.ReadOptions) (*acorn.Network, error)
-
-func (a *app) readNetwork(ctx context.Context, path string, read networkReader) (*acorn.Network, error) {
-	return readFile(ctx, a, path, func(r io.Reader, name string) (*acorn.Network, error) {
-		return read(ctx, r, acorn.ReadOptions{Name: name, Warn: a.warning})
-	})
-}
-
-// writeFile writes a file, or standard output for "-", whole or not at all.
-func (a *app) writeFile(path string, write func(io.Writer) error) error {
-	file, err := output.Create(path)
-	if err != nil {
+// explainKind replaces a syntax error if the file is plainly of another kind.
+func explainKind(name string, wanted filekind.Kind, err error) error {
+	refusal := new(input.Refusal)
+	if !errors.As(err, &refusal) {
 		return err
 	}
-	if path == "-" {
+	kind := filekind.Of(refusal.Head)
+	if kind == filekind.Unknown || kind == wanted {
+		return err
+	}
+	advice := "no command reads that"
+	if command := kind.Command(); command != "" {
+		advice = fmt.Sprintf(`give it to "acorn-solve %s"`, command)
+	}
+	return fmt.Errorf("%s: this is %s, not %s; %s", input.Printable(name), kind, wanted, advice)
+}
+
+// networkFormat is a kind of file that holds a network.
+type networkFormat struct {
+	kind filekind.Kind
+	read func(context.Context, io.Reader, acorn.ReadOptions) (*acorn.Network, error)
+}
+
+var irFormat = networkFormat{filekind.IR, acorn.Read}
+
+func (a *app) readNetwork(ctx context.Context, path string, format networkFormat) (*acorn.Network, error) {
+	return readFile(ctx, a, path, format.kind, func(r io.Reader, name string) (*acorn.Network, error) {
+		return format.read(ctx, r, acorn.ReadOptions{Name: name, Warn: a.warning})
+	})
+}
+
+// create starts an output. A command does so before its work, so that a bad path
+// is found at once. Whatever is not committed is discarded when the run ends.
+func (a *app) create(path string, content output.Content) (*output.File, error) {
+	a.status.Set("opening " + input.Printable(path))
+	file, err := a.outputs.Create(path, content)
+	if err == nil {
+		a.cleanups = append(a.cleanups, file.Discard)
+	}
+	return file, err
+}
+
+// writeFile fills and commits an output.
+func (a *app) writeFile(file *output.File, write func(io.Writer) error) error {
+	if file.IsStream() {
+		a.status.Set("") // it could run through the output
 		a.status.Aside(func() {})
-		a.status.Set("") // it would run through the output
 	} else {
-		a.status.Set("writing " + input.Printable(path))
+		a.status.Set("writing")
 	}
 	return file.Whole(func(w io.Writer) error {
 		_, err := watchdog.Run(a.ctx, func() (struct{}, error) { return struct{}{}, write(w) })

@@ -7,14 +7,12 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"os/signal"
 	"runtime/debug"
 	"syscall"
 	"time"
 
-	"github.com/pkg/profile"
 	"github.com/spf13/cobra"
 
 	"acorn-solve/acorn"
@@ -32,13 +30,14 @@ func main() { os.Exit(run(os.Args[1:])) }
 // app is what the commands share.
 type app struct {
 	ctx      context.Context
-	stdout   *output.File
+	outputs  *output.Run
 	status   *progress.Line
 	exitCode int
 
-	timeout  time.Duration
-	profile  string
-	cleanups []func()
+	timeout       time.Duration
+	profile       string
+	finishProfile func() error
+	cleanups      []func()
 }
 
 func run(args []string) int {
@@ -47,17 +46,26 @@ func run(args []string) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second interrupt kills
 	status, hideStatus := progress.Start(os.Stderr)
-	a := &app{ctx: ctx, stdout: output.Stdout(), status: status, cleanups: []func(){stop, hideStatus}}
+	a := &app{ctx: ctx, outputs: output.NewRun(ctx, nil), status: status, cleanups: []func(){stop, hideStatus}}
 
 	root := a.rootCommand()
 	root.SetArgs(args)
 	err := root.Execute()
-	for _, cleanup := range a.cleanups {
-		cleanup()
+	if a.finishProfile != nil {
+		err = errors.Join(err, a.finishProfile())
 	}
+	defer func() {
+		for _, cleanup := range a.cleanups {
+			cleanup()
+		}
+	}()
+	a.status.Set("")
 	switch {
 	case input.Stopped(err):
-		a.warn("unknown: the time limit or an interrupt came first")
+		a.warnStopped(err)
+		if a.exitCode == report.ExitViolated || a.exitCode == report.ExitError {
+			return a.exitCode
+		}
 		return report.ExitUndecided
 	case errors.Is(err, acorn.ErrDiverges):
 		a.warn("diverges: " + err.Error())
@@ -75,7 +83,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root.SilenceUsage, root.SilenceErrors = true, true
 	root.SetVersionTemplate("acorn-solve {{.Version}}\n")
 	root.SetFlagErrorFunc(explainFlagError)
-	root.PersistentPreRunE = func(*cobra.Command, []string) error { return a.start() }
+	root.PersistentPreRunE = func(cmd *cobra.Command, args []string) error { return a.start(inputsOf(cmd, args)) }
 	root.PersistentFlags().DurationVar(&a.timeout, "timeout", 0, "give up on the whole run after this long, such as 30s")
 	choiceFlag(root, root.PersistentFlags(), &a.profile, "profile", "", "write a profile to the current folder", "cpu", "mem")
 	root.AddCommand(a.verifyCommand(), a.simulateCommand(), a.exportCommand(), a.generateCommand(), a.importCommand(), a.summaryCommand(), a.satCommand())
@@ -89,7 +97,15 @@ func buildVersion() string {
 	return version
 }
 
-func (a *app) start() error {
+// inputsOf returns the arguments that name files.
+func inputsOf(cmd *cobra.Command, args []string) []string {
+	if cmd.Name() == "generate" || cmd.Name() == "import" {
+		return args[1:]
+	}
+	return args
+}
+
+func (a *app) start(inputs []string) (err error) {
 	if a.timeout < 0 {
 		return errors.New("--timeout may not be negative")
 	}
@@ -97,33 +113,29 @@ func (a *app) start() error {
 		ctx, cancel := context.WithTimeout(a.ctx, a.timeout)
 		a.ctx, a.cleanups = ctx, append(a.cleanups, cancel)
 	}
-	if a.profile == "" {
-		return nil
+	if a.outputs = output.NewRun(a.ctx, inputs); a.profile != "" {
+		a.finishProfile, err = a.startProfile()
 	}
-	// The library would end the process, with a verdict's exit code, if it could not write.
-	name := a.profile + ".pprof"
-	trial, err := output.Create(name)
-	if err != nil {
-		return err
-	}
-	trial.Discard()
-	mode := profile.CPUProfile
-	if a.profile == "mem" {
-		mode = profile.MemProfileAllocs
-	}
-	profiler := profile.Start(mode, profile.ProfilePath("."), profile.NoShutdownHook, profile.Quiet)
-	a.cleanups = append(a.cleanups, profiler.Stop, func() { a.warn("wrote " + name) })
-	return nil
+	return err
 }
 
 func (a *app) warn(message string) {
-	a.status.Aside(func() { fmt.Fprintln(os.Stderr, "acorn-solve:", message) })
+	// There is nowhere to tell of a failure here.
+	a.status.Aside(func() { _ = a.outputs.Stderr().Text("acorn-solve: " + message + "\n") })
+}
+
+func (a *app) warnStopped(err error) {
+	message := "unknown: the time limit or an interrupt came first"
+	if unwritten := new(output.Error); errors.As(err, &unwritten) {
+		message += ", while waiting to write " + unwritten.Name
+	}
+	a.warn(message)
 }
 
 func (a *app) warning(message string) { a.warn("warning: " + message) }
 
 // print writes a whole result to standard output.
 func (a *app) print(text string) (err error) {
-	a.status.Aside(func() { err = a.stdout.Text(text) })
+	a.status.Aside(func() { err = a.outputs.Stdout().Text(text) })
 	return err
 }

@@ -86,16 +86,17 @@ func TestScripts(t *testing.T) {
 	})
 }
 
-func Example() {
-	fmt.Println("exit", run([]string{"simulate", example("five-routers.json")}))
-	// Output:
-	// router  via  route
-	// R1      -    comm 0, lp 100, pathlen 0
-	// R2      R1   comm 0, lp 100, pathlen 1
-	// R3      R1   comm 1, lp 100, pathlen 1
-	// R4      R3   comm 1, lp 200, pathlen 2
-	// R5      R4   comm 1, lp 100, pathlen 3
-	// exit 0
+func TestRoutingTable(t *testing.T) {
+	const want = `router  via  route
+R1      -    comm 0, lp 100, pathlen 0
+R2      R1   comm 0, lp 100, pathlen 1
+R3      R1   comm 1, lp 100, pathlen 1
+R4      R3   comm 1, lp 200, pathlen 2
+R5      R4   comm 1, lp 100, pathlen 3
+`
+	if got := invoke(t, nil, "simulate", example("five-routers.json")); got != (outcome{Stdout: want}) {
+		t.Errorf("got %+v", got)
+	}
 }
 
 func TestShardsUnderGNUParallel(t *testing.T) {

@@ -9,6 +9,8 @@ import (
 
 	"acorn-solve/acorn"
 	"acorn-solve/cmd/acorn-solve/internal/batch"
+	"acorn-solve/cmd/acorn-solve/internal/filekind"
+	"acorn-solve/cmd/acorn-solve/internal/output"
 	"acorn-solve/cmd/acorn-solve/internal/report"
 	"acorn-solve/cmd/acorn-solve/internal/watchdog"
 	"acorn-solve/internal/input"
@@ -17,10 +19,10 @@ import (
 // This file has the commands that take or make one network.
 
 func inFile(path string, err error) error {
-	if err == nil {
-		return nil
+	if unwritten := new(output.Error); err == nil || path == "" || errors.As(err, &unwritten) {
+		return err
 	}
-	return fmt.Errorf("%s: %w", input.Printable(path), err)
+	return fmt.Errorf("%s: %w", input.Printable(inputName(path)), err)
 }
 
 func (a *app) simulateCommand() *cobra.Command {
@@ -29,7 +31,7 @@ func (a *app) simulateCommand() *cobra.Command {
 	destFlag(cmd, &overrides)
 	asJSON := cmd.Flags().Bool("json", false, "print the state as one JSON object")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		network, err := a.readNetwork(a.ctx, args[0], acorn.Read)
+		network, err := a.readNetwork(a.ctx, args[0], irFormat)
 		if err != nil {
 			return err
 		}
@@ -46,7 +48,7 @@ func (a *app) simulateCommand() *cobra.Command {
 		case *asJSON:
 			return a.printJSON(state)
 		default:
-			return a.writeFile("-", func(w io.Writer) error { return report.Table(w, state) })
+			return a.writeFile(a.outputs.Stdout(), func(w io.Writer) error { return report.Table(w, state) })
 		}
 	}
 	return cmd
@@ -68,7 +70,11 @@ func (a *app) exportCommand() *cobra.Command {
 		if format == "" {
 			return errors.New("export needs --format gnf, cnf or smt2")
 		}
-		network, err := a.readNetwork(a.ctx, args[0], acorn.Read)
+		file, err := a.create(*path, output.Export)
+		if err != nil {
+			return err
+		}
+		network, err := a.readNetwork(a.ctx, args[0], irFormat)
 		if err != nil {
 			return err
 		}
@@ -79,29 +85,38 @@ func (a *app) exportCommand() *cobra.Command {
 		if err != nil {
 			return inFile(args[0], err)
 		}
-		return inFile(args[0], a.writeFile(*path, func(w io.Writer) error {
+		return inFile(args[0], a.writeFile(file, func(w io.Writer) error {
 			return network.Export(a.ctx, w, check(max(*number, 1)-1), format, options)
 		}))
 	}
 	return cmd
 }
 
-// irFlags adds the flags of a command that writes IR, and returns what writes it.
-func (a *app) irFlags(cmd *cobra.Command, routeMaps bool) func(*acorn.Network) error {
+// irFlags adds the flags of a command that writes IR, and returns what writes the
+// network that build makes. An error in its checks is about the file at source, if any.
+func (a *app) irFlags(cmd *cobra.Command, routeMaps bool) func(source string, build func() (*acorn.Network, error)) error {
 	var overrides batch.Overrides
 	var options acorn.WriteOptions
 	checkFlags(cmd, &overrides)
 	cmd.Flags().BoolVar(&options.RouteMaps, "route-maps", routeMaps, "write each route map once by name, and not in place on every edge")
 	path := outputFlag(cmd)
-	return func(network *acorn.Network) error {
-		_, check, err := overrides.Apply(network)
+	return func(source string, build func() (*acorn.Network, error)) error {
+		file, err := a.create(*path, output.Network)
 		if err != nil {
 			return err
 		}
-		if check(0).Dest == "" {
-			return errors.New("the file names no destination; give one with --dest")
+		network, err := build()
+		if err != nil {
+			return err
 		}
-		return a.writeFile(*path, func(w io.Writer) error { return network.Write(a.ctx, w, check(0), options) })
+		_, check, err := overrides.Apply(network)
+		if err == nil && check(0).Dest == "" {
+			err = errors.New("the file names no destination; give one with --dest")
+		}
+		if err == nil {
+			err = a.writeFile(file, func(w io.Writer) error { return network.Write(a.ctx, w, check(0), options) })
+		}
+		return inFile(source, err)
 	}
 }
 
@@ -122,11 +137,9 @@ func (a *app) generateCommand() *cobra.Command {
 		if args[0] != "fattree" {
 			return errors.New(input.Unknown("topology", args[0], cmd.ValidArgs))
 		}
-		network, err := watchdog.Run(a.ctx, func() (*acorn.Network, error) { return acorn.FatTree(options) })
-		if err != nil {
-			return err
-		}
-		return write(network)
+		return write("", func() (*acorn.Network, error) {
+			return watchdog.Run(a.ctx, func() (*acorn.Network, error) { return acorn.FatTree(options) })
+		})
 	}
 	return cmd
 }
@@ -145,15 +158,11 @@ func (a *app) importCommand() *cobra.Command {
 	}
 	write := a.irFlags(cmd, true)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		read := map[string]networkReader{"gml": acorn.ImportGML, "as-rel": acorn.ImportASRel}[args[0]]
-		if read == nil {
+		format, known := map[string]networkFormat{"gml": {filekind.GML, acorn.ImportGML}, "as-rel": {filekind.ASRel, acorn.ImportASRel}}[args[0]]
+		if !known {
 			return errors.New(input.Unknown("format", args[0], formats))
 		}
-		network, err := a.readNetwork(a.ctx, args[1], read)
-		if err != nil {
-			return err
-		}
-		return inFile(args[1], write(network))
+		return write(args[1], func() (*acorn.Network, error) { return a.readNetwork(a.ctx, args[1], format) })
 	}
 	return cmd
 }

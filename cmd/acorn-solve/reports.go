@@ -8,6 +8,7 @@ import (
 
 	"acorn-solve/acorn"
 	"acorn-solve/cmd/acorn-solve/internal/batch"
+	"acorn-solve/cmd/acorn-solve/internal/filekind"
 	"acorn-solve/cmd/acorn-solve/internal/output"
 	"acorn-solve/cmd/acorn-solve/internal/report"
 )
@@ -36,12 +37,10 @@ func (files reportFiles) collect(a *app, run func(add func(*batch.Record)) error
 		if *wanted.path == "" {
 			continue
 		}
-		// A bad path is found now, and not after an hour's work.
-		file, err := output.Create(*wanted.path)
+		file, err := a.create(*wanted.path, output.Other)
 		if err != nil {
 			return err
 		}
-		defer file.Discard()
 		results.Detailed = true
 		writers = append(writers, func() error {
 			return file.Whole(func(w io.Writer) error { return wanted.write(&results, w) })
@@ -54,6 +53,8 @@ func (files reportFiles) collect(a *app, run func(add func(*batch.Record)) error
 	if a.exitCode = results.ExitCode(); wantSummary(results.Total()) {
 		errs = append(errs, a.print(results.Summary()+"\n"))
 	}
+	a.status.Set("") // it could run through a report on the terminal
+	a.status.Aside(func() {})
 	for _, write := range writers {
 		errs = append(errs, write())
 	}
@@ -82,7 +83,7 @@ func (a *app) gather(paths []string, add func(*batch.Record)) error {
 	var problems []error
 	var printErr error
 	for _, path := range paths {
-		_, err := readFile(a.ctx, a, path, func(r io.Reader, name string) (struct{}, error) {
+		_, err := readFile(a.ctx, a, path, filekind.Results, func(r io.Reader, name string) (struct{}, error) {
 			return struct{}{}, gatherer.Read(a.ctx, name, r, func(record batch.Record) {
 				if add(&record); record.Verdict != acorn.Holds && printErr == nil {
 					printErr = a.print(report.Text(&record))

@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"acorn-solve/cmd/acorn-solve/internal/filekind"
 	"acorn-solve/cmd/acorn-solve/internal/output"
 	"acorn-solve/cmd/acorn-solve/internal/watchdog"
 	"acorn-solve/graphtheory/gnf"
@@ -56,13 +58,45 @@ Exit codes: 10 satisfiable; 20 unsatisfiable; 0 unknown; 2 bad call or input.`,
 }
 
 func (r *satRun) run(path string) error {
-	slab.PrimeHeap()
-	start, options := time.Now(), []sat.Option{sat.WithSeed(r.seed)}
+	start := time.Now()
+	found, err := r.solve(path)
+	if err != nil && !input.Stopped(err) {
+		return err
+	}
+	r.status.Aside(func() {
+		err = r.outputs.Stdout().Whole(func(out io.Writer) error {
+			w := bufio.NewWriterSize(out, 64<<10)
+			if r.stats || found.status == sat.Unknown {
+				printStats(w, found.stats, time.Since(start))
+			}
+			if fmt.Fprintln(w, "s", found.status); found.status == sat.Satisfiable {
+				printModel(w, found.solver, found.formula)
+			}
+			return w.Flush()
+		})
+	})
+	if input.Stopped(err) {
+		r.warnStopped(err)
+		found.status, err = sat.Unknown, nil
+	}
+	r.exitCode = satExitCodes[found.status]
+	return err
+}
+
+// answer is empty after an error: the solver may still be busy, and so out of reach.
+type answer struct {
+	status  sat.Status
+	stats   sat.Stats
+	solver  *sat.Solver
+	formula loaded
+}
+
+func (r *satRun) solve(path string) (none answer, err error) {
+	options := []sat.Option{sat.WithSeed(r.seed)}
 	var proof *output.File
 	if r.proofPath != "" {
-		var err error
-		if proof, err = output.Create(r.proofPath); err != nil {
-			return err
+		if proof, err = r.create(r.proofPath, output.Other); err != nil {
+			return none, err
 		}
 		defer proof.Discard()
 		withProof := sat.WithProof
@@ -71,40 +105,30 @@ func (r *satRun) run(path string) error {
 		}
 		options = append(options, withProof(proof))
 	}
+	if mayBeLarge(path) {
+		slab.PrimeHeap()
+	}
 	solver := sat.New(options...)
 	solver.SetConflictBudget(r.conflicts)
-
-	var status sat.Status
-	var stats sat.Stats
-	formula, err := readFile(r.ctx, r.app, path, func(text io.Reader, name string) (loaded, error) { return r.load(solver, text, name) })
-	if err == nil {
-		r.status.Set("solving " + input.Printable(path))
-		status, err = watchdog.Run(r.ctx, func() (sat.Status, error) { return solver.Solve(r.ctx), solver.ProofError() })
+	formula, err := readFile(r.ctx, r.app, path, filekind.Formula, func(text io.Reader, name string) (loaded, error) { return r.load(solver, text, name) })
+	if err != nil {
+		return none, err
 	}
-	switch {
-	case err == nil:
-		if stats = solver.Stats(); proof != nil && status != sat.Unknown {
-			err = proof.Commit()
-		}
-	case input.Stopped(err): // the solver may still be busy, so its statistics are out of reach
-		err = nil
+	r.status.Set("solving " + input.Printable(path))
+	status, err := watchdog.Run(r.ctx, func() (sat.Status, error) { return solver.Solve(r.ctx), solver.ProofError() })
+	if err == nil && proof != nil && status != sat.Unknown {
+		err = proof.Commit()
 	}
 	if err != nil {
-		return err
+		return none, err
 	}
-	r.status.Aside(func() {
-		r.exitCode, err = satExitCodes[status], r.stdout.Whole(func(out io.Writer) error {
-			w := bufio.NewWriter(out)
-			if r.stats || status == sat.Unknown {
-				printStats(w, stats, time.Since(start))
-			}
-			if fmt.Fprintln(w, "s", status); status == sat.Satisfiable {
-				printModel(w, solver, formula)
-			}
-			return w.Flush()
-		})
-	})
-	return err
+	return answer{status, solver.Stats(), solver, formula}, nil
+}
+
+// mayBeLarge reports whether a file could repay the milliseconds that huge pages cost.
+func mayBeLarge(path string) bool {
+	info, err := os.Stat(path)
+	return err != nil || !info.Mode().IsRegular() || info.Size() > 16<<10
 }
 
 func (r *satRun) load(solver *sat.Solver, text io.Reader, name string) (loaded, error) {

@@ -50,7 +50,7 @@ Exit codes: 0 all hold; 1 violated or diverges; 2 bad call or input; 3 inconclus
 		}
 		plan.Files, plan.Options.GlobalRefinement = files, refinement == "global"
 		plan.Read = func(ctx context.Context, file string) (*acorn.Network, error) {
-			network, err := a.readNetwork(ctx, file, acorn.Read)
+			network, err := a.readNetwork(ctx, file, irFormat)
 			return network, hintAtCommand(cmd, file, err)
 		}
 		return reports.collect(a, func(add func(*batch.Record)) error { return a.verify(&plan, *asJSON, *stats, add) }, func(total int) bool { return !*asJSON && total > 1 })

@@ -27,6 +27,7 @@ type Source struct {
 	chunks    <-chan chunk
 	recycled  chan<- []byte
 	storage   []byte // of Text, if it came from chunks
+	head      []byte // the start of the text
 	ended     bool
 	offset    int64 // of Text[0] in the whole
 	line      int
@@ -54,6 +55,10 @@ func Parse(ctx context.Context, name string, r io.Reader, parser func(*Source)) 
 	chunks, recycled, stop := make(chan chunk, ahead), make(chan []byte, 2*ahead), make(chan struct{})
 	defer close(stop)
 	go readAhead(r, chunks, recycled, stop)
+	if name == "" {
+		name = "input"
+	}
+	source := &Source{name: Printable(name), ctx: ctx, chunks: chunks, recycled: recycled, line: 1}
 	defer func() {
 		if thrown := recover(); thrown != nil {
 			f, ours := thrown.(failure)
@@ -63,10 +68,7 @@ func Parse(ctx context.Context, name string, r io.Reader, parser func(*Source)) 
 			err = f.err
 		}
 	}()
-	if name == "" {
-		name = "input"
-	}
-	parser(&Source{name: Printable(name), ctx: ctx, chunks: chunks, recycled: recycled, line: 1})
+	parser(source)
 	return nil
 }
 
@@ -118,6 +120,7 @@ func (s *Source) advance(next chunk) {
 	if s.ended = next.err != nil; s.ended && next.err != io.EOF {
 		panic(failure{named(s.name, next.err)})
 	}
+	s.keepHead(next)
 	unread, spent := s.Text[s.Pos:], s.storage
 	s.offset += int64(s.Pos)
 	if len(unread) <= next.headroom {
@@ -241,5 +244,6 @@ func (s *Source) Failf(at Position, format string, args ...any) {
 	if s.Subject != nil {
 		subject = s.Subject() + ": "
 	}
-	panic(failure{fmt.Errorf("%s%w", s.Locate(at, subject), fmt.Errorf(format, args...))})
+	err := fmt.Errorf("%s%w", s.Locate(at, subject), fmt.Errorf(format, args...))
+	panic(failure{&Refusal{err, s.wholeHead()}})
 }

@@ -27,6 +27,8 @@ type Record struct {
 	acorn.Result
 	// Err is set, and Result empty, for a bad file or check.
 	Err error `json:"-"`
+	// Elapsed is the time that the check took, without reading.
+	Elapsed time.Duration `json:"-"`
 }
 
 // Plan describes a run.
@@ -117,11 +119,11 @@ func (r *runner) runCheck(record Record, network *acorn.Network, index int, chec
 		r.Progress(fmt.Sprintf("%s, check %d of %d: %s at level %s", name, record.Check, record.Checks, stage, level))
 	}
 	var result *acorn.Result
-	err := r.ctx.Err()
+	start, err := time.Now(), r.ctx.Err()
 	if err == nil {
 		result, err = watchdog.Run(r.ctx, func() (*acorn.Result, error) { return network.Verify(r.ctx, check, options) })
 	}
-	if err != nil {
+	if record.Elapsed = time.Since(start); err != nil {
 		if record = r.failed(record, fmt.Errorf("%s: %w", name, err)); record.Err == nil {
 			record.Property, record.Dest = check.Property.Name, network.Router(check.Dest)
 		}

@@ -3,10 +3,12 @@ package batch
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"slices"
+	"strings"
 
 	"acorn-solve/acorn"
 	"acorn-solve/internal/input"
@@ -33,11 +35,14 @@ func (g *Gatherer) Read(ctx context.Context, name string, r io.Reader, each func
 		for source.SkipSpace() != input.End {
 			at := source.Position()
 			for line = line[:0]; !input.IsLineEnd(source.Peek()); source.Pos++ {
-				line = append(line, source.Text[source.Pos])
+				// A state of many routers makes a long line, but only an object can be one.
+				if line = append(line, source.Text[source.Pos]); line[0] != '{' {
+					break
+				}
 			}
 			var record Record
 			if err := json.Unmarshal(line, &record); err != nil {
-				source.Failf(at, "this line is not a result of verify --json: %w", err)
+				source.Failf(at, "this line is not a result of verify --json: %s", whyNot(line, err))
 			}
 			if err := g.add(record); err != nil {
 				source.Failf(at, "%w", err)
@@ -45,6 +50,20 @@ func (g *Gatherer) Read(ctx context.Context, name string, r io.Reader, each func
 			each(record)
 		}
 	})
+}
+
+// whyNot words a decoder's error without the names of Go's types.
+func whyNot(line []byte, err error) string {
+	mistyped := new(json.UnmarshalTypeError)
+	switch {
+	case line[0] != '{':
+		return "it is not a JSON object"
+	case !json.Valid(line):
+		return "it is cut short or damaged; a result takes one line"
+	case errors.As(err, &mistyped):
+		return fmt.Sprintf("its field %s has the wrong type", input.Quote(mistyped.Field[strings.LastIndexByte(mistyped.Field, '.')+1:]))
+	}
+	return input.Printable(err.Error())
 }
 
 func (g *Gatherer) add(r Record) error {

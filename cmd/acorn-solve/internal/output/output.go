@@ -1,120 +1,164 @@
-// Package output writes results so that a failure leaves nothing half-written.
+// Package output writes a run's results so that nobody loses a file. An output
+// never replaces an input; a file is replaced whole or not at all; a stream is
+// only ever added to; and no reader can hold the run past its time limit.
 package output
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"math/rand/v2"
 	"os"
-	"path/filepath"
-	"strconv"
-	"sync/atomic"
+	"slices"
+	"strings"
 
+	"acorn-solve/cmd/acorn-solve/internal/filekind"
 	"acorn-solve/internal/input"
 )
 
-// File is output that counts only once it is committed.
-type File struct {
-	file     *os.File
-	name     string       // for messages
-	target   string       // what a temporary file replaces; empty if written in place
-	borrowed bool         // it is standard output, and stays open
-	pending  atomic.Int64 // bytes written since the last commit
+// Run makes the outputs of one run.
+type Run struct {
+	ctx            context.Context
+	waiter         *waiter
+	inputs         []string
+	targets        []string
+	stdout, stderr *stream
 }
 
-// Create starts a file, or standard output if the path is "-". A regular file
-// is written beside its place and moved there whole.
-func Create(path string) (*File, error) {
-	if path == "-" {
-		return Stdout(), nil
-	}
+// NewRun takes the paths that the run reads, where "-" is standard input.
+func NewRun(ctx context.Context, inputs []string) *Run {
+	r := &Run{ctx: ctx, waiter: newWaiter(ctx), inputs: inputs}
+	r.stdout, r.stderr = newStream(os.Stdout, r.waiter), newStream(os.Stderr, r.waiter)
+	return r
+}
+
+// Content is what an output holds, as far as that decides what it may replace.
+type Content uint8
+
+// The contents. Each may replace an earlier output like itself.
+const (
+	Other   Content = iota // a report, proof or profile
+	Network                // in the IR
+	Export
+)
+
+// Stdout starts a piece of standard output.
+func (r *Run) Stdout() *File { return &File{name: "standard output", sink: r.stdout} }
+
+// Stderr starts a piece of standard error.
+func (r *Run) Stderr() *File { return &File{name: "standard error", sink: r.stderr} }
+
+// Create starts the output that a user named, where "-" is standard output.
+func (r *Run) Create(path string, content Content) (*File, error) {
 	f := &File{name: input.Printable(path)}
-	info, err := os.Stat(path)
-	if err == nil && !info.Mode().IsRegular() {
-		f.file, err = os.OpenFile(path, os.O_WRONLY, 0)
-		return f, f.describe(err)
+	if path == "-" {
+		f = r.Stdout()
 	}
-	mode := fs.FileMode(0o666)
-	if f.target = path; err == nil {
-		mode = info.Mode().Perm()
-		if f.target, err = filepath.EvalSymlinks(path); err != nil {
-			return nil, f.describe(err)
-		}
+	var err error
+	if f.sink, err = r.open(path, content); err != nil {
+		return nil, f.describe(err)
 	}
-	temporary := filepath.Join(filepath.Dir(f.target), ".acorn-solve-"+strconv.FormatUint(rand.Uint64(), 36))
-	f.file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	return f, f.describe(err)
+	return f, nil
 }
 
-// Stdout returns standard output, which may be committed many times. If the
-// shell sent it to a file, Discard cuts that back to the last commit.
-func Stdout() *File { return &File{file: os.Stdout, name: "standard output", borrowed: true} }
-
-func (f *File) Write(p []byte) (int, error) {
-	n, err := f.file.Write(p)
-	f.pending.Add(int64(n))
-	return n, f.describe(err)
-}
-
-// Commit makes what was written count.
-func (f *File) Commit() error {
-	if f.borrowed {
-		f.pending.Store(0)
-		return nil
+func (r *Run) open(path string, content Content) (sink, error) {
+	switch {
+	case path == "-":
+		info, _ := os.Stdout.Stat()
+		return r.stdout, r.checkNoInput(info)
+	case path == "":
+		return nil, errors.New("a file's name may not be empty")
+	case strings.HasPrefix(path, "--"):
+		return nil, errors.New("it looks like a flag; is a file's name missing before it?")
 	}
-	err := f.file.Close()
-	if err == nil && f.target != "" {
-		err = os.Rename(f.file.Name(), f.target)
+	old, err := os.Stat(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
 	}
-	return f.describe(err)
-}
-
-// Discard takes back what was not committed, where that can be done. Its own
-// failures would only hide the one that led here.
-func (f *File) Discard() {
-	if !f.borrowed {
-		if _ = f.file.Close(); f.target != "" {
-			_ = os.Remove(f.file.Name())
-		}
-		return
+	if err := r.checkNoInput(old); err != nil {
+		return nil, err
 	}
-	// Only the end of a regular file can be cut, and only if it is still ours.
-	end, seekErr := f.file.Seek(0, io.SeekCurrent)
-	info, statErr := f.file.Stat()
-	if pending := f.pending.Swap(0); pending > 0 && seekErr == nil && statErr == nil && info.Mode().IsRegular() && info.Size() == end {
-		_ = f.file.Truncate(end - pending)
-		_, _ = f.file.Seek(end-pending, io.SeekStart)
-	}
-}
-
-// Whole runs write, and commits or discards by how it went.
-func (f *File) Whole(write func(io.Writer) error) error {
-	err := write(f)
-	if err == nil {
-		err = f.Commit()
-	}
+	target, err := follow(path)
 	if err != nil {
-		f.Discard()
+		return nil, err
 	}
-	return err
+	owner, number, isDescriptor := descriptorOf(target)
+	switch {
+	case isDescriptor && owner == os.Getpid():
+		file, err := inherited(number)
+		if err != nil {
+			return nil, err
+		}
+		return ownStream{newStream(file, r.waiter)}, nil
+	case isDescriptor, old != nil && !old.Mode().IsRegular():
+		return r.openInPlace(path)
+	case isOpenAs(os.Stdout, old):
+		return r.stdout, nil
+	case isOpenAs(os.Stderr, old):
+		return r.stderr, nil
+	case slices.Contains(r.targets, target):
+		return nil, errors.New("another output of this run goes there")
+	case old != nil:
+		if err := r.checkReplaceable(target, content); err != nil {
+			return nil, err
+		}
+	}
+	r.targets = append(r.targets, target)
+	return newReplacement(target, old)
 }
 
-// Text writes and commits a text.
-func (f *File) Text(text string) error {
-	return f.Whole(func(w io.Writer) error {
-		_, err := io.WriteString(w, text)
+// checkNoInput lets a terminal or a socket be both read and written.
+func (r *Run) checkNoInput(info fs.FileInfo) error {
+	if info != nil && info.Mode().IsRegular() && slices.ContainsFunc(r.inputs, func(name string) bool { return isInput(name, info) }) {
+		return errors.New("it is an input of this run")
+	}
+	return nil
+}
+
+func isInput(name string, info fs.FileInfo) bool {
+	if name == "-" {
+		return isOpenAs(os.Stdin, info)
+	}
+	other, err := os.Stat(name)
+	return err == nil && os.SameFile(info, other)
+}
+
+func isOpenAs(file *os.File, info fs.FileInfo) bool {
+	other, err := file.Stat()
+	return err == nil && os.SameFile(info, other)
+}
+
+// checkReplaceable allows for a forgotten name, as in "--report *.json".
+func (r *Run) checkReplaceable(path string, content Content) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil // what we may not read is no input of ours
+	}
+	defer file.Close()
+	head := input.ReadHead(r.ctx, file)
+	if err := r.ctx.Err(); err != nil {
 		return err
-	})
-}
-
-func (f *File) describe(err error) error {
-	if err == nil {
+	}
+	kind := filekind.Of(head)
+	if kind == filekind.Unknown || content == Network && kind == filekind.IR || content == Export && filekind.IsExport(head) {
 		return nil
 	}
-	if path := new(fs.PathError); errors.As(err, &path) {
-		err = path.Err
+	return fmt.Errorf("it is %s; name another file, or remove this one first", kind)
+}
+
+// openInPlace opens a device, a named pipe or another process's descriptor.
+func (r *Run) openInPlace(path string) (sink, error) {
+	file, err := await(r.waiter, func() (*os.File, error) { return os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0) })
+	if err != nil {
+		return nil, err
 	}
-	return fmt.Errorf("cannot write %s: %w", f.name, err)
+	return ownStream{newStream(file, r.waiter)}, nil
+}
+
+// sink is where a File's bytes go.
+type sink interface {
+	io.Writer
+	commit() error
+	discard()
 }

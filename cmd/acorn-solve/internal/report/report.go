@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"acorn-solve/acorn"
 	"acorn-solve/cmd/acorn-solve/internal/batch"
@@ -33,11 +34,12 @@ type entry struct {
 	Drawings                    []*drawing
 
 	input, check int
+	elapsed      time.Duration
 }
 
 // Add takes a record.
 func (r *Report) Add(record *batch.Record) {
-	e := entry{File: plain(record.File), Verdict: record.Verdict, input: record.Input, check: record.Check}
+	e := entry{File: plain(record.File), Verdict: record.Verdict, input: record.Input, check: record.Check, elapsed: elapsed(record)}
 	if record.Err != nil {
 		e.Verdict = failed
 	}
@@ -56,6 +58,20 @@ func (r *Report) Add(record *batch.Record) {
 		e.Lines, e.Drawings = details(record), drawings(record)
 	}
 	r.entries = append(r.entries, e)
+}
+
+// elapsed returns a check's time. A saved result has one only if it has statistics.
+func elapsed(record *batch.Record) time.Duration {
+	if record.Elapsed > 0 || record.Stats == nil {
+		return record.Elapsed
+	}
+	var seconds float64
+	for stage, spent := range record.Stats.Seconds {
+		if stage != "read" {
+			seconds += spent
+		}
+	}
+	return time.Duration(seconds * float64(time.Second))
 }
 
 // ordered returns the entries as the run had them, whatever order shards came in.

@@ -68,3 +68,40 @@ func TestContestFlagsWrongAnswers(t *testing.T) {
 		}
 	}
 }
+
+func TestPeersAreCountedFairly(t *testing.T) {
+	late, none := run{timedOut: true, seconds: 0.1}, run{timedOut: true, output: noFormula}
+	ratio, count := overPeers([]hardResult{
+		{ours: run{seconds: 1}, peers: []run{{seconds: 4}, {seconds: 2}}},
+		{ours: run{seconds: 0.25}, peers: []run{late, none}},
+		{ours: run{seconds: 1}, peers: []run{none, none}},
+	}, 8)
+	if math.Abs(ratio-8) > 1e-9 || count != 2 {
+		t.Errorf("got %v over %d, want 8 over 2", ratio, count)
+	}
+	for output, want := range map[string]string{"unsat\n": unsatisfiable, "c monosat\ns SATISFIABLE\n": satisfiable, "monosat: out of memory\n": ""} {
+		if got := peerAnswer(output); got != want {
+			t.Errorf("%q reads as %q", output, got)
+		}
+	}
+}
+
+func TestHardFlagsWrongAnswersAndMissedTargets(t *testing.T) {
+	corpus.Need(t, "sh")
+	b := &bench{ctx: t.Context(), scratch: t.TempDir(), limit: time.Minute, once: true}
+	script := func(name, says string) string {
+		if err := os.WriteFile(b.temporary(name), []byte("#!/bin/sh\necho '"+says+"'\n"), 0o777); err != nil {
+			t.Fatal(err)
+		}
+		return b.temporary(name)
+	}
+	b.binary = script("ours", `{"verdict": "holds"}`)
+	h := &hardRun{bench: b, enumerator: script("enumerate", "violated"), table: &table{}}
+	if err := h.ask(hardCase{name: "wrong", verdict: "violated"}); err != nil || b.problems != 1 {
+		t.Errorf("a wrong verdict gives %d problems, %v", b.problems, err)
+	}
+	b.problems, h.results = 0, []hardResult{{ours: run{seconds: 2, megabytes: 600}, enumeration: run{seconds: 1}, peers: []run{{seconds: 4}}}}
+	if h.conclude(); b.problems != 4 {
+		t.Errorf("four missed targets give %d problems", b.problems)
+	}
+}

@@ -8,6 +8,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -16,17 +17,21 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"acorn-solve/internal/testkit/corpus"
 )
 
 // bench is what the commands share.
 type bench struct {
-	ctx      context.Context
-	binary   string
-	out      string
-	limit    time.Duration
-	scratch  string
-	once     bool // short runs are not repeated
-	problems int
+	ctx       context.Context
+	binary    string
+	out       string
+	corpus    string
+	gigabytes int
+	limit     time.Duration
+	scratch   string
+	once      bool // short runs are not repeated
+	problems  int
 }
 
 func main() {
@@ -38,7 +43,9 @@ func main() {
 	flags.StringVar(&b.binary, "binary", "", "the acorn-solve to measure; by default it is built from this checkout")
 	flags.StringVar(&b.out, "out", "bench-results", "the folder for tables and plots")
 	flags.DurationVar(&b.limit, "limit", time.Minute, "the time limit of each run")
-	root.AddCommand(b.solveCommand(), b.ablateCommand(), b.paperCommand(), b.targetsCommand(), familyCommand(), withoutCommand())
+	flags.StringVar(&b.corpus, "corpus", os.Getenv("ACORN_CORPUS"), "the folder of outside inputs")
+	flags.IntVar(&b.gigabytes, "peer-memory", 12, "the gigabytes that Z3 or MonoSAT may take on a network; 0 for no limit")
+	root.AddCommand(b.solveCommand(), b.ablateCommand(), b.paperCommand(), b.targetsCommand(), b.hardCommand(), b.scaleCommand(), familyCommand(), withoutCommand())
 	err := root.Execute()
 	if stop(); b.scratch != "" {
 		_ = os.RemoveAll(b.scratch)
@@ -58,13 +65,33 @@ func (b *bench) measuring(run func(args []string) error) func(*cobra.Command, []
 			return err
 		}
 		if b.binary == "" {
-			b.binary = b.temporary("acorn-solve.exe")
-			if output, err := exec.CommandContext(b.ctx, "go", "build", "-o", b.binary, "acorn-solve/cmd/acorn-solve").CombinedOutput(); err != nil {
-				return fmt.Errorf("building acorn-solve: %w\n%s", err, output)
+			if b.binary, err = b.build("cmd/acorn-solve"); err != nil {
+				return err
 			}
 		}
 		return run(args)
 	}
+}
+
+// build compiles a program of this checkout, and returns where it is.
+func (b *bench) build(pkg string) (string, error) {
+	binary := b.temporary(filepath.Base(pkg) + ".exe")
+	if output, err := exec.CommandContext(b.ctx, "go", "build", "-o", binary, "acorn-solve/"+pkg).CombinedOutput(); err != nil {
+		return "", fmt.Errorf("building %s: %w\n%s", pkg, err, output)
+	}
+	return binary, nil
+}
+
+// cases returns a part of the corpus, with its known answers.
+func (b *bench) cases(kind string) ([]corpus.Case, error) {
+	if b.corpus == "" {
+		return nil, errors.New("this needs the corpus: set ACORN_CORPUS or --corpus")
+	}
+	text, err := os.ReadFile(filepath.Join(b.corpus, kind, "expected.tsv"))
+	if err != nil {
+		return nil, err
+	}
+	return corpus.Parse(string(text), filepath.Join(b.corpus, kind)), nil
 }
 
 func (b *bench) temporary(name string) string { return filepath.Join(b.scratch, name) }

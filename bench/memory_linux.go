@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"runtime/debug"
 	"syscall"
 )
 
@@ -10,4 +11,11 @@ func peakMegabytes(state *os.ProcessState) float64 {
 		return float64(usage.Maxrss) / 1024
 	}
 	return 0
+}
+
+// forgetOwnPeak shrinks this process, whose peak Linux passes on to a child.
+func forgetOwnPeak() {
+	const resetPeak = "5"
+	debug.FreeOSMemory()
+	_ = os.WriteFile("/proc/self/clear_refs", []byte(resetPeak), 0)
 }

@@ -5,3 +5,5 @@ package main
 import "os"
 
 func peakMegabytes(*os.ProcessState) float64 { return 0 }
+
+func forgetOwnPeak() {}

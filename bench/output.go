@@ -20,9 +20,13 @@ type table struct{ text strings.Builder }
 
 func newTable(headings ...string) *table {
 	t := &table{}
+	t.head(headings...)
+	return t
+}
+
+func (t *table) head(headings ...string) {
 	t.row(headings...)
 	t.row(slices.Repeat([]string{"---"}, len(headings))...)
-	return t
 }
 
 func (t *table) row(cells ...string) {

@@ -30,39 +30,45 @@ var experiments = []experiment{
 	{"isolation-property", "isolation", "isolation", acorn.Holds},
 }
 
-// setting is a way to decide an experiment: ours with some flags, or a peer on an export.
-type setting struct {
-	name                string
-	flags               []string
-	peer, format, level string
-}
-
-var settings = []setting{
-	{name: "acorn-solve"},
-	{name: "no analysis", flags: []string{"--no-analysis"}},
-	{name: "MonoSAT any", peer: "monosat", format: "gnf", level: "any"},
-	{name: "MonoSAT full", peer: "monosat", format: "gnf", level: "full"},
-	{name: "Z3 any", peer: "z3", format: "smt2", level: "any"},
-	{name: "Z3 full", peer: "z3", format: "smt2", level: "full"},
-}
+// paperSettings has the paper's four, with and without abstraction, after our own two.
+var paperSettings = []setting{ours, solverAlone, monosat("any"), monosat("full"), z3("any"), z3("full")}
 
 func (b *bench) paperCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "paper", Short: "Rerun the paper's fat-tree experiments over growing sizes", Args: cobra.NoArgs}
-	sizes := cmd.Flags().IntSlice("sizes", []int{4, 10, 20, 40, 80, 172}, "the values of k, rising")
-	cmd.RunE = b.measuring(func([]string) error {
-		headings := []string{"experiment", "k", "routers", "wc -l"}
-		for _, s := range settings {
-			headings = append(headings, s.name)
-		}
-		t := newTable(headings...)
-		for _, e := range experiments {
-			if err := b.runExperiment(e, *sizes, t); err != nil {
-				return err
+	all := []string{"fattree", "zoo", "internet", "lp"}
+	cmd := &cobra.Command{Use: "paper [" + strings.Join(all, "|") + "]...", Short: "Rerun the paper's experiments", ValidArgs: all, Args: cobra.OnlyValidArgs}
+	sizes := cmd.Flags().IntSlice("sizes", []int{4, 10, 20, 40, 80, 172}, "the values of k for fat trees, rising")
+	mostRouters := cmd.Flags().Int("routers", 3000, "leave out the wide-area networks that have more")
+	cmd.RunE = b.measuring(func(parts []string) (err error) {
+		if len(parts) == 0 {
+			if parts = all; b.corpus == "" {
+				parts = all[:1]
+				fmt.Fprintln(os.Stderr, "With no corpus, only the fat trees are run.")
 			}
 		}
-		return b.save(t, "paper")
+		for _, part := range parts {
+			if part == "fattree" {
+				err = b.runFatTrees(*sizes)
+			} else {
+				err = b.runWide(part, *mostRouters)
+			}
+			if err != nil {
+				break
+			}
+		}
+		return err
 	})
 	return cmd
+}
+
+func (b *bench) runFatTrees(sizes []int) error {
+	t := newTable(append([]string{"experiment", "k", "routers", "wc -l"}, names(paperSettings)...)...)
+	for _, e := range experiments {
+		if err := b.runExperiment(e, sizes, t); err != nil {
+			return err
+		}
+	}
+	t.line("")
+	return b.save(t, "paper")
 }
 
 // fatTree writes a shuffled tree in the published format, in place of the last one.
@@ -76,7 +82,7 @@ func (b *bench) fatTree(e experiment, k int, more ...string) (string, error) {
 func (b *bench) runExperiment(e experiment, sizes []int, t *table) error {
 	times := &chart{title: e.name, x: "routers", y: "seconds", logX: true}
 	memory := &chart{title: e.name, x: "routers", y: "peak memory, MB", logX: true}
-	last := make([]run, len(settings))
+	last := make([]run, len(paperSettings))
 	for i, k := range sizes {
 		file, err := b.fatTree(e, k)
 		if err != nil {
@@ -88,23 +94,22 @@ func (b *bench) runExperiment(e experiment, sizes []int, t *table) error {
 		}
 		routers := 5 * k * k / 4
 		cells := []string{e.name, strconv.Itoa(k), strconv.Itoa(routers), count.time()}
-		for j, s := range settings {
+		for j, s := range paperSettings {
 			// No setting is better than linear in the edges, so some runs are hopeless.
 			growth := math.Pow(float64(k)/float64(sizes[max(i-1, 0)]), 3)
-			if s.peer != "" && !onPath(s.peer) || last[j].timedOut || j > 0 && last[j].seconds*growth > b.limit.Seconds() {
+			if !s.available() || last[j].timedOut || j > 0 && last[j].seconds*growth > b.limit.Seconds() {
 				cells, last[j].timedOut = append(cells, ""), true
 				continue
 			}
 			if last[j], err = b.runSetting(s, e, file); err != nil {
 				return err
 			}
-			r, cell := last[j], "-"
+			r := last[j]
 			if !r.timedOut {
 				times.add(s.name, float64(routers), r.seconds)
 				memory.add(s.name, float64(routers), r.megabytes)
-				cell = fmt.Sprintf("%s (%.0f MB)", r.time(), r.megabytes)
 			}
-			cells = append(cells, cell)
+			cells = append(cells, r.timeAndMemory())
 		}
 		t.row(cells...)
 	}
@@ -116,19 +121,8 @@ func (b *bench) runSetting(s setting, e experiment, file string) (run, error) {
 	if s.peer == "" {
 		return b.verify(file, []acorn.Verdict{e.verdict}, s.flags...)
 	}
-	formula := b.temporary("formula." + s.format)
-	defer os.Remove(formula)
-	exported, err := b.execute(b.limit, false, b.binary, "export", file, "--format", s.format, "--abstraction", s.level, "--no-analysis", "--output", formula)
-	if err != nil || exported.timedOut {
-		return exported, err
-	}
-	r, err := b.execute(b.limit, false, s.peer, formula)
-	switch output := strings.ToLower(r.output); {
-	case !strings.Contains(output, "sat"):
-		r.timedOut = true
-	case strings.Contains(output, "unsat") != (e.verdict == acorn.Holds):
-		b.flag("%s: %s disagrees with the verdict %s", e.name, s.name, e.verdict)
-	}
+	r, err := b.askPeer(s, file)
+	b.checkPeer(e.name, s, r, e.verdict == acorn.Holds)
 	return r, err
 }
 

@@ -18,12 +18,25 @@ type run struct {
 	output    string
 }
 
-// execute runs a command within a limit. Output goes to a file, so that reading
-// it takes no time from the run.
+// execute runs a command within a limit, and reads its output.
 func (b *bench) execute(limit time.Duration, oneCore bool, command ...string) (run, error) {
+	r, err := b.spawn(limit, oneCore, command...)
+	if err != nil {
+		return r, err
+	}
+	output, err := os.ReadFile(b.outputFile())
+	r.output = string(output)
+	return r, err
+}
+
+func (b *bench) outputFile() string { return b.temporary("output") }
+
+// spawn leaves the output in a file, so that reading it takes no time from the run.
+func (b *bench) spawn(limit time.Duration, oneCore bool, command ...string) (run, error) {
+	forgetOwnPeak()
 	ctx, cancel := context.WithTimeout(b.ctx, limit)
 	defer cancel()
-	out, err := os.Create(b.temporary("output"))
+	out, err := os.Create(b.outputFile())
 	if err != nil {
 		return run{}, err
 	}
@@ -36,10 +49,7 @@ func (b *bench) execute(limit time.Duration, oneCore bool, command ...string) (r
 	if err := cmd.Run(); b.ctx.Err() != nil || cmd.ProcessState == nil {
 		return run{}, errors.Join(b.ctx.Err(), err)
 	}
-	r := run{seconds: time.Since(start).Seconds(), megabytes: peakMegabytes(cmd.ProcessState), timedOut: ctx.Err() != nil, exitCode: cmd.ProcessState.ExitCode()}
-	output, err := os.ReadFile(out.Name())
-	r.output = string(output)
-	return r, err
+	return run{seconds: time.Since(start).Seconds(), megabytes: peakMegabytes(cmd.ProcessState), timedOut: ctx.Err() != nil, exitCode: cmd.ProcessState.ExitCode()}, nil
 }
 
 // prepare runs acorn-solve to make an input. That is not timed.
@@ -51,10 +61,14 @@ func (b *bench) prepare(args ...string) error {
 }
 
 // best is the quickest of a few runs, if they are short. Noise only ever adds time.
-func (b *bench) best(oneCore bool, command ...string) (best run, err error) {
+func (b *bench) best(oneCore bool, command ...string) (run, error) {
+	return b.bestWithin(b.limit, oneCore, command...)
+}
+
+func (b *bench) bestWithin(limit time.Duration, oneCore bool, command ...string) (best run, err error) {
 	const runs, enough = 3, 4.0
-	for i, spent := 0, 0.0; i == 0 || i < runs && spent < enough && !b.once; i++ {
-		r, err := b.execute(b.limit, oneCore, command...)
+	for i, spent := 0, 0.0; i == 0 || i < runs && spent < enough && !b.once && !best.timedOut; i++ {
+		r, err := b.execute(limit, oneCore, command...)
 		if err != nil {
 			return r, err
 		}

@@ -7,14 +7,22 @@ import (
 	"acorn-solve/internal/digraph"
 )
 
-// Settle runs the protocol under some conditions until no router changes its
-// mind. It reports false if that does not happen within bounded work, which
+// Settle is [Run] for just the choices.
+func Settle(ctx context.Context, p *network.Problem, conditions network.Conditions) (network.State, bool) {
+	if routing := Run(ctx, p, conditions); routing != nil {
+		return routing.State, true
+	}
+	return network.State{}, false
+}
+
+// Run runs the protocol under some conditions until no router changes its
+// mind. It returns nil if that does not happen within bounded work, which
 // does not prove that there is no real state, or if ctx is done.
 //
 // Routers announce best route first, so where routes only get worse as they
 // travel, each announces once. When a router changes its route, all routes built
 // on the old one are withdrawn at once, and the state is always a tree.
-func Settle(ctx context.Context, p *network.Problem, conditions network.Conditions) (network.State, bool) {
+func Run(ctx context.Context, p *network.Problem, conditions network.Conditions) *Routing {
 	const passes, leastWork = 50, 10_000
 	routing, roots := newRouting(p, conditions)
 	s := &simulation{Routing: routing, pending: make([]bool, p.Routers), announced: make([]bool, p.Routers)}
@@ -28,12 +36,12 @@ func Settle(ctx context.Context, p *network.Problem, conditions network.Conditio
 			continue
 		}
 		if s.work += 1 + len(p.Out.At(sender)); s.work > budget || ctx.Err() != nil {
-			return network.State{}, false
+			return nil
 		}
 		s.pending[sender], s.announced[sender] = false, true
 		s.eachBetterOffer(sender, &cache, s.adopt)
 	}
-	return s.State, true
+	return routing
 }
 
 type simulation struct {

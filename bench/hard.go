@@ -1,0 +1,179 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"acorn-solve/acorn"
+)
+
+// hardRun measures questions about failures and weights.
+type hardRun struct {
+	*bench
+	enumerator string
+	peers      []setting
+	table      *table
+	results    []hardResult
+}
+
+type hardResult struct {
+	name              string
+	ours, enumeration run // enumeration is zero where it does not apply
+	peers             []run
+}
+
+func (b *bench) hardCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "hard", Short: "Ask the hard questions about failures and weights, beside enumeration and the peers", Args: cobra.NoArgs}
+	seed := cmd.Flags().Uint64("seed", 0, "renumber the corpus's questions with this seed, and add some on fresh maps")
+	only := cmd.Flags().String("only", "", "ask just the questions whose names match this `regexp`")
+	noPeers := cmd.Flags().Bool("no-peers", false, "leave out Z3 and MonoSAT, and stop enumeration once it has clearly lost")
+	keep := cmd.Flags().String("keep", "", "leave the questions in this `folder`")
+	cmd.RunE = b.measuring(func([]string) error {
+		wanted, err := regexp.Compile(*only)
+		if err != nil {
+			return err
+		}
+		folder := cmp.Or(*keep, b.scratch)
+		if err := os.MkdirAll(folder, 0o777); err != nil {
+			return err
+		}
+		cases, err := b.hardCases(folder, *seed, wanted)
+		if err != nil || len(cases) == 0 {
+			return cmp.Or(err, fmt.Errorf("no question's name matches %q", *only))
+		}
+		h := &hardRun{bench: b}
+		if !*noPeers {
+			h.peers = slices.DeleteFunc([]setting{monosat("full"), z3("full")}, func(s setting) bool { return !s.available() })
+		}
+		if h.enumerator, err = b.build("acorn/internal/simulate/enumerate"); err != nil {
+			return err
+		}
+		h.table = newTable(append([]string{"question", "answer", ours.name, "enumeration"}, names(h.peers)...)...)
+		for _, c := range cases {
+			if err := h.ask(c); err != nil {
+				return err
+			}
+		}
+		if h.conclude(); *seed != 0 {
+			return b.save(h.table, fmt.Sprint("hard-seed", *seed))
+		}
+		return b.save(h.table, "hard")
+	})
+	return cmd
+}
+
+func (h *hardRun) ask(c hardCase) (err error) {
+	result := hardResult{name: c.name}
+	if result.ours, err = h.verify(c.file, []acorn.Verdict{c.verdict}); err != nil {
+		return err
+	}
+	cells := []string{c.name, string(c.verdict), result.ours.timeAndMemory(), ""}
+	if c.enumerable {
+		if result.enumeration, err = h.enumerate(c, result.ours); err != nil {
+			return err
+		}
+		if cells[3] = result.enumeration.time(); result.enumeration.timedOut {
+			cells[3] = fmt.Sprintf("over %.1f", result.enumeration.seconds)
+		}
+	}
+	for _, s := range h.peers {
+		r, err := h.askPeer(s, c.file)
+		if err != nil {
+			return err
+		}
+		h.checkPeer(c.name, s, r, c.verdict == acorn.Holds)
+		if result.peers, cells = append(result.peers, r), append(cells, r.time()); r.output == noFormula {
+			cells[len(cells)-1] = noFormula
+		}
+	}
+	h.results = append(h.results, result)
+	h.table.row(cells...)
+	return nil
+}
+
+func (h *hardRun) enumerate(c hardCase, ours run) (run, error) {
+	limit := h.limit
+	if len(h.peers) == 0 {
+		limit = min(limit, time.Duration((2*ours.seconds+0.1)*float64(time.Second)))
+	}
+	r, err := h.bestWithin(limit, false, h.enumerator, c.file)
+	if answer := strings.TrimSpace(r.output); err == nil && !r.timedOut && answer != string(c.verdict) {
+		h.flag("%s: enumeration says %q, and not %s", c.name, answer, c.verdict)
+	}
+	return r, err
+}
+
+// lostBy is how many seconds we took beyond an enumeration that finished.
+func (r hardResult) lostBy() float64 {
+	if r.enumeration.seconds == 0 || r.enumeration.timedOut {
+		return 0
+	}
+	return max(0, r.ours.seconds-r.enumeration.seconds)
+}
+
+// overPeers is the geometric mean of the better peer's time over ours, and how
+// many results it covers: those for which some peer had a formula.
+func overPeers(results []hardResult, limit float64) (ratio float64, count int) {
+	times := make([][]float64, 2)
+	for _, result := range results {
+		best := math.Inf(1)
+		for _, r := range result.peers {
+			if !r.timedOut {
+				best = min(best, r.seconds)
+			} else if r.output != noFormula {
+				best = min(best, limit)
+			}
+		}
+		if !math.IsInf(best, 1) {
+			times[0], times[1] = append(times[0], result.ours.seconds), append(times[1], best)
+		}
+	}
+	return speedup(times, limit), len(times[0])
+}
+
+func (h *hardRun) conclude() {
+	const mostSeconds, mostMegabytes, leastRatio = 1, 500, 100
+	worst := func(by func(hardResult) float64) hardResult {
+		return slices.MaxFunc(h.results, func(a, b hardResult) int { return cmp.Compare(by(a), by(b)) })
+	}
+	var unanswered, enumerated, slower int
+	for _, r := range h.results {
+		if r.ours.timedOut {
+			unanswered++
+		}
+		if r.enumeration.seconds > 0 {
+			enumerated++
+		}
+		if r.lostBy() > 0 {
+			slower++
+		}
+	}
+	h.table.line("")
+	h.table.head("figure", "measured", "target")
+	report := func(figure, measured, target string, met bool) {
+		if h.table.row(figure, measured, target); !met {
+			h.flag("%s misses its target", figure)
+		}
+	}
+	report("time-outs", fmt.Sprintf("%d of %d, at %v", unanswered, len(h.results), h.limit), "0", unanswered == 0)
+	slowest := worst(func(r hardResult) float64 { return r.ours.seconds })
+	report("slowest case", fmt.Sprintf("%.3f s (%s)", slowest.ours.seconds, slowest.name), fmt.Sprint(mostSeconds, " s"), slowest.ours.seconds <= mostSeconds)
+	largest := worst(func(r hardResult) float64 { return r.ours.megabytes })
+	report("most memory", fmt.Sprintf("%.0f MB (%s)", largest.ours.megabytes, largest.name), fmt.Sprint(mostMegabytes, " MB"), largest.ours.megabytes <= mostMegabytes)
+	losses := fmt.Sprintf("%d of %d", slower, enumerated)
+	if loss := worst(hardResult.lostBy); slower > 0 {
+		losses += fmt.Sprintf(", by at most %.3f s (%s)", loss.lostBy(), loss.name)
+	}
+	report("cases slower than enumeration", losses, "0", slower == 0)
+	if ratio, count := overPeers(h.results, h.limit.Seconds()); count > 0 {
+		report("speed over the better peer", fmt.Sprintf("%.0f × (geometric mean of %d; a time-out counts as %v)", ratio, count, h.limit), fmt.Sprint(leastRatio, " ×"), ratio >= leastRatio)
+	}
+}

@@ -64,7 +64,7 @@ type Stats struct {
 	Refinements int `json:"refinements"`
 }
 
-func (n *Network) newResult(p *network.Problem, outcome verify.Outcome, stats verify.Stats) *Result {
+func (n *Network) newResult(p *network.Problem, outcome verify.Outcome, stats verify.Stats, noState bool) *Result {
 	r := &Result{
 		Dest: n.router(p.Dest), Property: p.Property.Kind.String(), Params: n.params(p),
 		Verdict: Verdict(verify.VerdictNames[outcome.Verdict]), Abstraction: Level(outcome.Level.String()),
@@ -82,10 +82,14 @@ func (n *Network) newResult(p *network.Problem, outcome verify.Outcome, stats ve
 	if len(outcome.Routings) == 0 {
 		return r
 	}
-	r.Counterexample, r.Explanation = n.newState(outcome.Routings[0]), n.explain(&outcome)
+	state := n.newState
+	if noState {
+		state = n.environmentOf
+	}
+	r.Counterexample, r.Explanation = state(outcome.Routings[0]), n.explain(&outcome)
 	mistakes := outcome.Routings[0].Mistakes
 	if len(outcome.Routings) > 1 {
-		r.OtherState, mistakes = n.newState(outcome.Routings[1]), slices.Concat(mistakes, outcome.Routings[1].Mistakes)
+		r.OtherState, mistakes = state(outcome.Routings[1]), slices.Concat(mistakes, outcome.Routings[1].Mistakes)
 	}
 	if len(mistakes) > 0 {
 		first := slices.MinFunc(mistakes, func(a, b simulate.Mistake) int { return cmp.Compare(a.Level, b.Level) })

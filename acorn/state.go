@@ -58,7 +58,7 @@ func (r *Router) UnmarshalJSON(text []byte) error {
 
 // State is a routing state, and the environment that it arose in.
 type State struct {
-	// Routes has every router, in order of ID.
+	// Routes has every router, in order of ID, or none under [Options.NoState].
 	Routes []Route `json:"routes"`
 	// FailedLinks are down besides those that the check lists. A link stands
 	// once for each of its cables. In a counterexample, no smaller part of
@@ -118,19 +118,30 @@ func (a *Attributes) String() string {
 }
 
 func (n *Network) newState(r *simulate.Routing) *State {
-	s := n.stateUnder(r.State.Failures)
+	s := n.environmentOf(r)
 	s.Routes = make([]Route, r.Routers)
-	for router := range int32(r.Routers) {
-		route := &s.Routes[router]
-		if route.Node = n.router(router); r.Has[router] {
-			route.Attributes = n.attributes(r.Routes[router])
-		}
-		if edge := r.State.Via[router]; edge != network.None {
-			route.Via = n.router(r.Senders[edge])
-		}
+	for router := range s.Routes {
+		s.Routes[router] = n.route(r, int32(router))
 	}
-	s.Announcements = convert(r.Externals, func(external int32) Route { return s.Routes[external] })
 	return s
+}
+
+// environmentOf returns a state less its routes.
+func (n *Network) environmentOf(r *simulate.Routing) *State {
+	s := n.stateUnder(r.State.Failures)
+	s.Announcements = convert(r.Externals, func(external int32) Route { return n.route(r, external) })
+	return s
+}
+
+func (n *Network) route(r *simulate.Routing, router int32) Route {
+	route := Route{Node: n.router(router)}
+	if r.Has[router] {
+		route.Attributes = n.attributes(r.Routes[router])
+	}
+	if edge := r.State.Via[router]; edge != network.None {
+		route.Via = n.router(r.Senders[edge])
+	}
+	return route
 }
 
 // stateUnder returns a state that has failures and no routes.

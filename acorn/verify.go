@@ -39,6 +39,9 @@ type Options struct {
 	GlobalRefinement bool
 	// Progress, if set, hears of each stage as it begins.
 	Progress func(stage string, level Level)
+	// NoState leaves the Routes of a result's states empty, which saves most of
+	// its time and size in a large network. The state is checked all the same.
+	NoState bool
 }
 
 func (n *Network) prepare(check Check, options Options) (*network.Problem, verify.Options, error) {
@@ -75,7 +78,7 @@ func (n *Network) Verify(ctx context.Context, check Check, options Options) (*Re
 	if err != nil {
 		return nil, err
 	}
-	return n.newResult(problem, outcome, stats), nil
+	return n.newResult(problem, outcome, stats, options.NoState), nil
 }
 
 // ErrDiverges is the error of [Network.Simulate] for a network that never settles.

@@ -75,7 +75,7 @@ func (b *bench) hardCases(folder string, seed uint64, wanted *regexp.Regexp) (ca
 }
 
 // answerFor asks the reference about OSPF, where a new numbering breaks ties
-// another way. The other known answers rest on no tie.
+// another way. The other known answers rest on no tie that renumbering changes.
 func answerFor(q *questions.Question, known acorn.Verdict) (acorn.Verdict, error) {
 	if q.Protocol != "ospf" {
 		return known, nil

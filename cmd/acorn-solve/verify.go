@@ -41,6 +41,7 @@ Exit codes: 0 all hold; 1 violated or diverges; 2 bad call or input; 3 inconclus
 		return err
 	})
 	asJSON := flags.Bool("json", false, "print one JSON object a line")
+	flags.BoolVar(&plan.Options.NoState, "no-state", false, "leave every router's route out of the results, and with them the drawings")
 	stats := flags.Bool("stats", false, "give the time of each stage and the size of the formula")
 	reports := reportFlags(cmd)
 

@@ -77,8 +77,12 @@ func Parse(text string) (*Question, error) {
 
 // Renumbered gives the routers, their neighbours and their policies another
 // order. Ties go to the lowest number, so an answer that rests on one may change.
+// With externals, the source's own ties go as before: a hijack often just ties there.
 func (q *Question) Renumbered(random *rand.Rand) *Question {
 	number := random.Perm(q.Nodes)
+	if src := q.Property.Params.Src; src != nil && len(q.Environment.Externals) > 0 {
+		keepOrder(number, q.Adjacency[*src])
+	}
 	all := func(routers []int) []int {
 		renumbered := make([]int, len(routers))
 		for i, place := range random.Perm(len(routers)) {
@@ -99,4 +103,16 @@ func (q *Question) Renumbered(random *rand.Rand) *Question {
 	}
 	r.Property.Params.Via, r.Environment.Externals = all(q.Property.Params.Via), all(q.Environment.Externals)
 	return &r
+}
+
+// keepOrder deals out the new numbers of some routers again, in the order of their old ones.
+func keepOrder(number, routers []int) {
+	var numbers []int
+	for _, router := range routers {
+		numbers = append(numbers, number[router])
+	}
+	slices.Sort(numbers)
+	for i, router := range slices.Sorted(slices.Values(routers)) {
+		number[router] = numbers[i]
+	}
 }

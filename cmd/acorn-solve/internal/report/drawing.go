@@ -37,7 +37,7 @@ type edge struct {
 
 func drawings(r *batch.Record) (all []*drawing) {
 	for i, state := range []*acorn.State{r.Counterexample, r.OtherState} {
-		if state == nil || r.Explanation == nil {
+		if state == nil || len(state.Routes) == 0 || r.Explanation == nil {
 			continue
 		}
 		s := &sketch{state: state, why: r.Explanation, routes: map[acorn.Router]*acorn.Route{}, nodes: map[acorn.Router]*node{}}

@@ -11,6 +11,7 @@ import (
 	"acorn-solve/cmd/acorn-solve/internal/output"
 	"acorn-solve/cmd/acorn-solve/internal/watchdog"
 	"acorn-solve/internal/input"
+	"acorn-solve/internal/slab"
 )
 
 func inputName(path string) string {
@@ -23,7 +24,7 @@ func inputName(path string) string {
 // readFile gives a file, or standard input for "-", to the reader of a kind of file.
 func readFile[T any](ctx context.Context, a *app, path string, kind filekind.Kind, read func(r io.Reader, name string) (T, error)) (T, error) {
 	name := inputName(path)
-	return watchdog.Run(ctx, func() (none T, err error) {
+	result, err := watchdog.Run(ctx, func() (none T, err error) {
 		if ctx.Err() != nil {
 			return none, ctx.Err()
 		}
@@ -33,9 +34,12 @@ func readFile[T any](ctx context.Context, a *app, path string, kind filekind.Kin
 			return none, err
 		}
 		defer file.Close()
-		result, err := read(a.status.Count(file), name)
-		return result, explainKind(name, kind, err)
+		return read(a.status.Count(file), name)
 	})
+	if err == slab.ErrNoRoom { // past the parser, which would have given the place
+		err = inFile(path, err)
+	}
+	return result, explainKind(name, kind, err)
 }
 
 // explainKind replaces a syntax error if the file is plainly of another kind.

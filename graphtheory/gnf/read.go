@@ -99,14 +99,14 @@ func (p *parser) graphLine(word string, at input.Position) {
 		g.edges = slab.Append(g.edges, e)
 	case "acyclic":
 		g := p.graph()
-		g.atoms = append(g.atoms, atom{predicate: word, variable: p.variable()})
+		g.atoms = slab.Append(g.atoms, atom{predicate: word, variable: p.variable()})
 	default:
 		g := p.graph()
 		a := atom{word, p.node(g), p.node(g), p.variable(), 0}
 		if split := strings.LastIndexByte(word, '_'); split >= 0 {
 			a.predicate, a.bound = word[:split], p.bound(word[split+1:])
 		}
-		g.atoms = append(g.atoms, a)
+		g.atoms = slab.Append(g.atoms, a)
 	}
 	p.EndLine()
 }

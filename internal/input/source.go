@@ -10,6 +10,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+
+	"acorn-solve/internal/slab"
 )
 
 // MaxToken is the longest string or word, in bytes, that any reader takes.
@@ -60,12 +62,13 @@ func Parse(ctx context.Context, name string, r io.Reader, parser func(*Source)) 
 	}
 	source := &Source{name: Printable(name), ctx: ctx, chunks: chunks, recycled: recycled, line: 1}
 	defer func() {
-		if thrown := recover(); thrown != nil {
-			f, ours := thrown.(failure)
-			if !ours {
-				panic(thrown)
-			}
+		thrown := recover()
+		if f, ours := thrown.(failure); ours {
 			err = f.err
+		} else if thrown == slab.ErrNoRoom {
+			err = fmt.Errorf("%s%w", source.Locate(source.Position(), ""), slab.ErrNoRoom)
+		} else if thrown != nil {
+			panic(thrown)
 		}
 	}()
 	parser(source)
@@ -119,6 +122,10 @@ func (s *Source) refill(n int) bool {
 func (s *Source) advance(next chunk) {
 	if s.ended = next.err != nil; s.ended && next.err != io.EOF {
 		panic(failure{named(s.name, next.err)})
+	}
+	const headroomEvery = 4 << 20
+	if s.Offset()/headroomEvery != s.offset/headroomEvery {
+		slab.NeedHeadroom()
 	}
 	s.keepHead(next)
 	unread, spent := s.Text[s.Pos:], s.storage

@@ -17,9 +17,11 @@ func Reserve[T any](s []T, n int) []T {
 
 func grow[T any](s []T, n int) []T {
 	const hugePage = 2 << 20
-	grown := make([]T, len(s), max(2*cap(s), len(s)+n, 16))
-	data := unsafe.SliceData(grown)
-	if size := cap(grown) * int(unsafe.Sizeof(*data)); size >= hugePage {
+	count := max(2*cap(s), len(s)+n, 16)
+	size := count * int(unsafe.Sizeof(*new(T)))
+	needRoom(size)
+	grown := make([]T, len(s), count)
+	if data := unsafe.SliceData(grown); size >= hugePage {
 		adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(data)), size))
 	}
 	copy(grown, s)
@@ -36,6 +38,9 @@ func Append[T any](s []T, item T) []T { return append(Reserve(s, 1), item) }
 // pages too. A run of a tenth of a second otherwise spends a third of it on page
 // faults. It is for a command to call, and not a library.
 func PrimeHeap() {
-	adviseHugePages(make([]byte, 96<<20))
-	runtime.GC()
+	const size = 96 << 20
+	if canMap(4 * size) {
+		adviseHugePages(make([]byte, size))
+		runtime.GC()
+	}
 }

@@ -43,8 +43,6 @@ func (r *reader) readNodes() {
 			r.Failf(at, "a router's name may not be empty")
 		case r.routerOf[word] != network.None:
 			r.Failf(at, "the router %s is declared twice", input.Quote(name))
-		case r.count == network.MaxRouters:
-			r.Failf(at, "more than the limit of %d routers", network.MaxRouters)
 		default:
 			r.routerOf[word], r.names = int32(r.count), append(r.names, name)
 			r.count++
@@ -68,6 +66,9 @@ func (r *reader) named(name []byte) reference {
 	}
 	ref, known := r.wordIndex[string(name)]
 	if !known {
+		if len(r.words) == network.MaxRouters {
+			r.Failf(r.Position(), "more than the limit of %d routers", network.MaxRouters)
+		}
 		word := string(name)
 		ref = ^reference(len(r.words))
 		r.wordIndex[word], r.words, r.routerOf = ref, append(r.words, word), append(r.routerOf, network.None)

@@ -6,6 +6,7 @@ import (
 
 	"acorn-solve/acorn/internal/network"
 	"acorn-solve/internal/input"
+	"acorn-solve/internal/slab"
 )
 
 // Imported is a network from another format.
@@ -46,7 +47,7 @@ func (l *linkList) addLink(added link) {
 	if 2*len(l.links) >= network.MaxEdges {
 		l.Failf(added.at, "more than the limit of %d edges", network.MaxEdges)
 	}
-	l.links = append(l.links, added)
+	l.links = slab.Append(l.links, added)
 }
 
 // build makes one link of those between two routers, and applies the Gao-Rexford policy if the links

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 
 	"acorn-solve/acorn/internal/network"
+	"acorn-solve/internal/slab"
 )
 
 // Policy is one of the paper's four policies for a fat tree.
@@ -59,7 +60,8 @@ func NewFatTree(k int, policy Policy, shuffle bool, deny int, seed uint64) (*Fat
 		return nil, fmt.Errorf("k must be even and from 2 to %d, not %d", MaxFatTree, k)
 	}
 	random := rand.New(rand.NewPCG(seed, 0))
-	b := &treeBuilder{}
+	edges := k*k*k + k*k/2 // with those of an outside router
+	b := &treeBuilder{senders: slab.Reserve[int32](nil, edges), receivers: slab.Reserve[int32](nil, edges)}
 	tors, outside := b.build(k, policy == Isolation)
 	number := make([]int32, len(b.places))
 	for i := range number {

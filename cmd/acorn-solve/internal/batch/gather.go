@@ -12,6 +12,7 @@ import (
 
 	"acorn-solve/acorn"
 	"acorn-solve/internal/input"
+	"acorn-solve/internal/slab"
 )
 
 // Gatherer reads the saved results of a run's shards, and notices what they lack.
@@ -36,7 +37,7 @@ func (g *Gatherer) Read(ctx context.Context, name string, r io.Reader, each func
 			at := source.Position()
 			for line = line[:0]; !input.IsLineEnd(source.Peek()); source.Pos++ {
 				// A state of many routers makes a long line, but only an object can be one.
-				if line = append(line, source.Text[source.Pos]); line[0] != '{' {
+				if line = slab.Append(line, source.Text[source.Pos]); line[0] != '{' {
 					break
 				}
 			}

@@ -3,3 +3,5 @@
 package slab
 
 func adviseHugePages([]byte) {}
+
+func canMap(int) bool { return true }

@@ -72,11 +72,9 @@ func TestCorpusVerdicts(t *testing.T) {
 				if plain && strings.HasPrefix(c.Name, "internet") {
 					break
 				}
-				for _, global := range []bool{false, true} {
-					result := verify(t, network, network.Checks()[0], acorn.Options{NoAnalysis: plain, GlobalRefinement: global})
-					if string(result.Verdict) != c.Answer || c.ProvedAt != "-" && string(result.Abstraction) != c.ProvedAt {
-						t.Errorf("auto, plain %t, global %t: %s at %s", plain, global, result.Verdict, result.Abstraction)
-					}
+				result := verify(t, network, network.Checks()[0], acorn.Options{NoAnalysis: plain})
+				if string(result.Verdict) != c.Answer || c.ProvedAt != "-" && string(result.Abstraction) != c.ProvedAt {
+					t.Errorf("auto, plain %t: %s at %s", plain, result.Verdict, result.Abstraction)
 				}
 				atEachLevel(t, network, plain, func(options acorn.Options, result *acorn.Result) {
 					if want := allowed(c, options.Abstraction); !slices.Contains(want, result.Verdict) {
@@ -85,6 +83,19 @@ func TestCorpusVerdicts(t *testing.T) {
 				})
 			}
 		})
+	}
+}
+
+func TestCorpusVerdictsUnderFailures(t *testing.T) {
+	for _, set := range []string{"hard", "ir/environments"} {
+		for _, c := range corpus.Cases(t, set) {
+			network := readPath(t, c.Path, acorn.Read)
+			for _, plain := range []bool{false, set != "hard"} {
+				if result := verify(t, network, network.Checks()[0], acorn.Options{NoAnalysis: plain}); string(result.Verdict) != c.Answer {
+					t.Errorf("%s, plain %t: %s, want %s", c.Name, plain, result.Verdict, c.Answer)
+				}
+			}
+		}
 	}
 }
 

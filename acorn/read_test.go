@@ -52,7 +52,7 @@ func TestIRErrors(t *testing.T) {
 		{`"prov_cust"`, `"prov_cust", "(\"L'Aquila\", 'Rome')": "prov_cust"`, `10:66: the relationship of (L'Aquila, Rome) contradicts`},
 		{`"reach-singlesrc"`, `"reach-single"`, `11:22: unknown property "reach-single"; did you mean "reach-singlesrc"?`},
 		{`"reach-singlesrc", "params": {"src": "Napoli"}`, `"no-transit"`, `11:13: no-transit needs a business relationship on every edge, and (L'Aquila, Napoli) has none`},
-		{`"reach-singlesrc", "params": {"src": "Napoli"}}`, `"convergence"}, "environment": {"max_link_failures": 1}`, `11:13: convergence cannot be checked with`},
+		{`"reach-singlesrc", "params": {"src": "Napoli"}}`, `"convergence"}, "environment": {"externals": ["Napoli"]}`, `11:13: convergence cannot be checked with`},
 		{`"info"`, `"parallel_links": {"('Rome', 'Napoli')": 2}, "info"`, `10:20: in parallel_links: adjacency_list has no link (Rome, Napoli)`},
 		{`"info"`, `"parallel_links": {"('Rome', 'Napoli')": 0}, "info"`, `10:42: a link has at least one cable`},
 		{`"info"`, `"parallel_links": {"('Rome', \"L'Aquila\")": 2, "(\"L'Aquila\", 'Rome')": 3}, "info"`, `10:49: in parallel_links: (L'Aquila, Rome) has 3 cables, but 2 in the other`},

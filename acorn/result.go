@@ -28,11 +28,12 @@ type Result struct {
 	Property string  `json:"property"`
 	Params   Params  `json:"params,omitzero"`
 	Verdict  Verdict `json:"verdict"`
-	// Abstraction is the highest level that any router was held to.
+	// Abstraction is the level of the proof or the counterexample.
 	Abstraction Level `json:"abstraction"`
 	// Notes say what the verdict does not cover, or what to do next.
 	Notes []string `json:"notes,omitempty"`
-	// Explanation and Counterexample come with Violated and Inconclusive.
+	// Explanation and Counterexample come with Violated and Inconclusive. When
+	// convergence under a budget Diverges, Counterexample has just the failures.
 	Explanation    *Explanation `json:"explanation,omitempty"`
 	Counterexample *State       `json:"counterexample,omitempty"`
 	// OtherState is, for determinism, a second state in the same environment.
@@ -73,11 +74,14 @@ func (n *Network) newResult(p *network.Problem, outcome verify.Outcome, stats ve
 	for stage, time := range stats.Times {
 		r.Stats.Seconds[verify.StageNames[stage]] = time.Seconds()
 	}
-	if r.Verdict == Holds && p.Varies() {
+	if outcome.MayDiverge {
 		r.Notes = append(r.Notes, "Only the base environment was checked for a stable state. One that has none violates nothing.")
 	}
 	if outcome.Unminimised {
 		r.Notes = append(r.Notes, "Time ran out before each failure was shown to matter.")
+	}
+	if outcome.Diverging != nil {
+		r.Counterexample = n.stateUnder(*outcome.Diverging)
 	}
 	if len(outcome.Routings) == 0 {
 		return r

@@ -34,8 +34,7 @@ type Options struct {
 	Abstraction Level
 	// NoAnalysis leaves all reasoning to the solver, which is much slower.
 	NoAnalysis bool
-	// GlobalRefinement has Auto raise the level at all routers at once, and not
-	// first at those that chose wrongly.
+	// GlobalRefinement has no effect: Auto always raises the level at all routers at once.
 	GlobalRefinement bool
 	// Progress, if set, hears of each stage as it begins.
 	Progress func(stage string, level Level)
@@ -45,7 +44,7 @@ type Options struct {
 }
 
 func (n *Network) prepare(check Check, options Options) (*network.Problem, verify.Options, error) {
-	inner := verify.Options{Plain: options.NoAnalysis, Global: options.GlobalRefinement}
+	inner := verify.Options{Plain: options.NoAnalysis}
 	if options.Progress != nil {
 		inner.Progress = func(stage verify.Stage, level network.Level) {
 			options.Progress(verify.StageNames[stage], Level(level.String()))
@@ -122,6 +121,9 @@ func (n *Network) Export(ctx context.Context, w io.Writer, check Check, format F
 	problem, inner, err := n.prepare(check, options)
 	if err != nil {
 		return err
+	}
+	if problem.Property.Kind == network.Convergence && problem.HasBudget() {
+		return errors.New("convergence under a budget of failures cannot be exported: it asks for a state under every set, which no one formula can")
 	}
 	if inner.Auto || problem.Property.Kind == network.Convergence {
 		inner.Level = network.FullLevel

@@ -55,31 +55,53 @@ func (n *netModel) failureSets() []failures {
 	return sets
 }
 
-// bruteForce tries every routing tree that may be stable at the lowest level,
+// scenario is an environment and its states.
+type scenario struct {
+	environment
+	states []stableState
+}
+
+type stableState struct {
+	routes stateModel
+	level  int // the highest at which it is stable
+}
+
+// allScenarios tries every routing tree that may be stable at the lowest level,
 // under every set of failures. What externals announce is only sampled, so with
-// them it may miss a violation.
-func (n *netModel) bruteForce(d *draws, lowest int) (t truth) {
-	full := len(n.levels()) - 1
-	for i, announced := range n.drawAnnouncements(d) {
-		for j, failed := range n.failureSets() {
-			env, highest := environment{failed, announced}, -1
-			stable := []int{-1, -1}
-			n.eachTree(env, lowest, func(state stateModel) {
-				level := n.stability(env, state)
-				if stable = append(stable, level); level > highest && n.violates(env, state) {
-					highest = level
+// them it may miss a violation. The base environment comes first.
+func (n *netModel) allScenarios(d *draws, lowest int) (scenarios []scenario) {
+	for _, announced := range n.drawAnnouncements(d) {
+		for _, failed := range n.failureSets() {
+			w := scenario{environment: environment{failed, announced}}
+			n.eachTree(w.environment, lowest, func(state stateModel) {
+				if level := n.stability(w.environment, state); level >= lowest {
+					w.states = append(w.states, stableState{slices.Clone(state), level})
 				}
 			})
-			slices.Sort(stable)
-			if n.Property.Name == "determinism" {
-				highest = stable[len(stable)-2]
-			}
-			if stable[len(stable)-1] < full {
-				t.diverging = append(t.diverging, failed)
-			} else if i == 0 && j == 0 {
-				t.converges = true
-			}
-			t.violations = append(t.violations, violation{failed, highest})
+			slices.SortFunc(w.states, func(a, b stableState) int { return b.level - a.level })
+			scenarios = append(scenarios, w)
+		}
+	}
+	return scenarios
+}
+
+// truthIn judges the property in those scenarios that it allows.
+func (n *netModel) truthIn(scenarios []scenario) (t truth) {
+	for i, w := range scenarios {
+		if !n.allows(w.failures) {
+			continue
+		}
+		if len(w.states) == 0 || w.states[0].level < len(n.levels())-1 {
+			t.diverging = append(t.diverging, w.failures)
+		} else if i == 0 {
+			t.converges = true
+		}
+		first := slices.IndexFunc(w.states, func(s stableState) bool { return n.violates(w.environment, s.routes) })
+		if n.Property.Name == "determinism" && len(w.states) > 1 {
+			first = 1
+		}
+		if first >= 0 {
+			t.violations = append(t.violations, violation{w.failures, w.states[first].level})
 		}
 	}
 	return t
@@ -98,7 +120,7 @@ func (n *netModel) drawAnnouncements(d *draws) []map[int]*routeModel {
 		external := pick(d, n.Environment.Externals...)
 		announced[external] = &routeModel{
 			int64(d.below(6)), pick[int64](d, 100, 0, 99, 120, 200, 201, math.MaxUint32), length(), length(), length(),
-			pick(d, nil, []string{"a"}, []string{"b"}, []string{"c"}, []string{"a", "b", "c"}, []string{"z"}), []int{external},
+			pick(d, nil, []string{"a"}, []string{"b"}, []string{"c"}, []string{"a", "b", "c"}, []string{"z"}), []int{external}, nil,
 		}
 		all = append(all, announced)
 	}

@@ -35,6 +35,7 @@ var targets = []target{
 	{"instance", "gnf", fuzzInstance},
 	{"solver", "cnf", fuzzSolver},
 	{"network", "json", fuzzNetwork},
+	{"weighted", "json", fuzzWeighted},
 	{"monosat", "gnf", fuzzAgainstMonoSAT},
 }
 

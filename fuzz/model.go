@@ -30,7 +30,8 @@ type netModel struct {
 		Externals       []int    `json:"externals,omitempty"`
 	} `json:"environment"`
 
-	links [][2]int // the lower router first
+	links  [][2]int // the lower router first
+	origin *routeModel
 }
 
 type paramsModel struct {
@@ -116,7 +117,9 @@ func (d *netDraws) comm() int64 { return int64(d.below(4)) }
 func (d *netDraws) tag() string { return pick(d.draws, "a", "b", "c") }
 
 func newNetModel(d *netDraws) *netModel {
-	return &netModel{Nodes: d.nodes, Dest: d.router(), Protocol: "bgp", Adjacency: map[int][]int{}, Policy: map[string][]ruleModel{}, Cables: map[string]int{}}
+	dest := d.router()
+	return &netModel{Nodes: d.nodes, Dest: dest, origin: &routeModel{lp: 100, path: []int{dest}}, Protocol: "bgp",
+		Adjacency: map[int][]int{}, Policy: map[string][]ruleModel{}, Cables: map[string]int{}}
 }
 
 func drawNetwork(source *draws) *netModel {
@@ -253,10 +256,7 @@ func (n *netModel) drawEnvironment(d *netDraws) {
 	if d.oneIn(10) {
 		e.FailedNodes = []int{d.router()}
 	}
-	if n.Property.Name == "convergence" {
-		return
-	}
-	if d.oneIn(5) || n.Property.Name == "origin" {
+	if d.oneIn(5) && n.Property.Name != "convergence" || n.Property.Name == "origin" {
 		for i := range pick(d.draws, 1, 1, 2) {
 			e.Externals = append(e.Externals, (n.Dest+d.nodes-1-i)%d.nodes)
 		}

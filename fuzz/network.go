@@ -22,6 +22,8 @@ type netCase struct {
 	truth
 	ctx     context.Context
 	network *acorn.Network
+	// onlyReal says that the truth knows nothing of the lower levels.
+	onlyReal bool
 }
 
 // fuzzNetwork compares every level, with and without the analysis, with brute force.
@@ -30,16 +32,20 @@ func fuzzNetwork(d *draws, c *testCase) error {
 	defer cancel()
 	n := &netCase{netModel: drawNetwork(d), ctx: ctx}
 	c.file = func() string { return toJSON(n.netModel) + "\n" }
-	n.truth = n.bruteForce(d, 0)
+	n.truth = n.truthIn(n.allScenarios(d, 0))
 	if err := n.read(c.file(), d.oneIn(4)); err != nil {
 		return err
 	}
-	global, exported, format := d.oneIn(4), pick(d, n.levels()...), pick(d, acorn.GNF, acorn.CNF)
+	// Two states, each with 32-bit arithmetic on what an external announces, take too many conflicts for stress.
+	if n.Property.Name == "determinism" && n.Environment.Externals != nil {
+		n.ctx = tuning.With(ctx, tuning.Settings{})
+	}
+	exported, format := pick(d, n.levels()...), pick(d, acorn.GNF, acorn.CNF)
 	for _, level := range append(n.levels(), "auto") {
 		var holds []bool
 		for _, plain := range []bool{false, true} {
-			options := acorn.Options{Abstraction: acorn.Level(level), NoAnalysis: plain, GlobalRefinement: global}
-			result, err := n.network.Verify(ctx, n.network.Checks()[0], options)
+			options := acorn.Options{Abstraction: acorn.Level(level), NoAnalysis: plain}
+			result, err := n.network.Verify(n.ctx, n.network.Checks()[0], options)
 			if err == nil {
 				holds, err = append(holds, result.Verdict == acorn.Holds), n.judge(result, level)
 			}
@@ -70,11 +76,13 @@ func (n *netCase) read(text string, rewritten bool) (err error) {
 
 func (n *netCase) judge(result *acorn.Result, asked string) error {
 	level := slices.Index(n.levels(), string(result.Abstraction))
-	// Under stress the search at full starts at once, and may win.
-	raced := tuning.From(n.ctx).Stress && result.Abstraction == acorn.Full
+	// Under stress the searches at full start at once, and may win.
+	raced := tuning.From(n.ctx).Stress || n.onlyReal
 	switch {
 	case level < 0 || asked != "auto" && asked != string(result.Abstraction):
 		return fmt.Errorf("the reported level is %s", result.Abstraction)
+	case n.Property.Name == "convergence":
+		return n.judgeConvergence(result)
 	case n.converges == (result.Verdict == acorn.Diverges) || result.Verdict == acorn.Unknown || result.Verdict == acorn.Inconclusive && asked == "auto":
 		return fmt.Errorf("the verdict is %s, and a real state exists: %t", result.Verdict, n.converges)
 	case result.Verdict == acorn.Diverges:
@@ -83,8 +91,31 @@ func (n *netCase) judge(result *acorn.Result, asked string) error {
 		return n.judgeCounterexample(result, level)
 	case n.violatedAt(level, anyFailures):
 		return fmt.Errorf("holds at %s, but there is a violation", result.Abstraction)
-	case asked == "auto" && level > 0 && !n.violatedAt(level-1, anyFailures) && n.Environment.Externals == nil && n.Property.Name != "convergence" && !raced:
+	case len(n.diverging) > 0 && len(result.Notes) == 0:
+		return fmt.Errorf("holds with no note, though there is no real state under %v", n.diverging[0])
+	case asked == "auto" && level > 0 && !n.violatedAt(level-1, anyFailures) && n.Environment.Externals == nil && !raced:
 		return fmt.Errorf("holds at %s, but a lower level would do", result.Abstraction)
+	}
+	return nil
+}
+
+func (n *netCase) judgeConvergence(result *acorn.Result) error {
+	want := acorn.Holds
+	if len(n.diverging) > 0 {
+		want = acorn.Diverges
+	}
+	if result.Verdict != want {
+		return fmt.Errorf("the verdict is %s, and there is no real state under %v", result.Verdict, n.diverging)
+	}
+	if want == acorn.Holds || !n.converges && result.Counterexample == nil {
+		return nil
+	}
+	shown := failuresOf(result.Counterexample)
+	same := func(f failures) bool {
+		return len(f.links) == len(shown.links) && containsAll(f.links, shown.links) && slices.Equal(f.routers, shown.routers)
+	}
+	if !slices.ContainsFunc(n.diverging, same) || slices.ContainsFunc(n.diverging, shown.hasWithin) {
+		return fmt.Errorf("%v is not a least one of %v", shown, n.diverging)
 	}
 	return nil
 }
@@ -127,7 +158,7 @@ func routeOf(route acorn.Route) *routeModel {
 	if route.Attributes == nil {
 		return nil
 	}
-	r := &routeModel{int64(route.Comm), int64(route.LocalPref), int64(route.PathLen), int64(route.MED), 0, route.Tags, []int{routerNumber(route.Node)}}
+	r := &routeModel{int64(route.Comm), int64(route.LocalPref), int64(route.PathLen), int64(route.MED), 0, route.Tags, []int{routerNumber(route.Node)}, nil}
 	if route.Cost != nil {
 		r.cost = int64(*route.Cost)
 	}
@@ -167,7 +198,14 @@ func (n *netCase) replayIn(env environment, reported *acorn.State) (stateModel, 
 
 func (n *netCase) judgeExport(result *acorn.Result, format acorn.Format, options acorn.Options) error {
 	var text bytes.Buffer
-	if err := n.network.Export(n.ctx, &text, n.network.Checks()[0], format, options); err != nil {
+	err := n.network.Export(n.ctx, &text, n.network.Checks()[0], format, options)
+	if e := n.Environment; n.Property.Name == "convergence" && e.MaxLinkFailures+e.MaxNodeFailures > 0 {
+		if err == nil {
+			return errors.New("convergence under failures was exported")
+		}
+		return nil
+	}
+	if err != nil {
 		return err
 	}
 	problem, err := gnf.Read(n.ctx, &text, dimacs.Options{})

@@ -12,8 +12,9 @@ import (
 
 type routeModel struct {
 	comm, lp, pathlen, med, cost int64
-	tags                         []string // sorted
-	path                         []int    // from where it began to its holder
+	tags                         []string            // sorted
+	path                         []int               // from where it began to its holder
+	exports                      map[int]*routeModel // by receiver, as they are worked out
 }
 
 func (r *routeModel) sender() int {
@@ -86,6 +87,16 @@ func (n *netModel) offer(env environment, route *routeModel, receiver int) *rout
 	if !slices.Contains(n.Adjacency[sender], receiver) || !n.works(env, sender, receiver) {
 		return nil
 	}
+	if route.exports == nil {
+		route.exports = map[int]*routeModel{}
+	}
+	if _, known := route.exports[receiver]; !known {
+		route.exports[receiver] = n.export(route, sender, receiver)
+	}
+	return route.exports[receiver]
+}
+
+func (n *netModel) export(route *routeModel, sender, receiver int) *routeModel {
 	rules, filtered := n.Policy[edgeKey(sender, receiver)]
 	if !filtered {
 		rules = []ruleModel{{Result: "permit"}}
@@ -133,7 +144,7 @@ func (m matchModel) holds(route *routeModel) bool {
 func saturate(n int64) int64 { return max(0, min(n, math.MaxUint32)) }
 
 func (n *netModel) act(actions []actionModel, old *routeModel, receiver int) *routeModel {
-	r := &routeModel{old.comm, 100, saturate(old.pathlen + 1), 0, saturate(old.cost + 1), old.tags, append(slices.Clone(old.path), receiver)}
+	r := &routeModel{old.comm, 100, saturate(old.pathlen + 1), 0, saturate(old.cost + 1), old.tags, append(slices.Clone(old.path), receiver), nil}
 	for _, a := range actions {
 		number := func(value *int64, from int64) {
 			*value = saturate(map[string]int64{"set": a.number, "prop": from, "incr": from + a.number, "decr": from - a.number}[a.op])
@@ -166,7 +177,7 @@ func (n *netModel) act(actions []actionModel, old *routeModel, receiver int) *ro
 // stateOf follows each router's choice of sender, or -1, and reports whether all are on offer.
 func (n *netModel) stateOf(env environment, senders []int) (stateModel, bool) {
 	state := make(stateModel, n.Nodes)
-	state[n.Dest] = &routeModel{lp: 100, path: []int{n.Dest}}
+	state[n.Dest] = n.origin
 	for external, route := range env.announced {
 		state[external] = route
 	}

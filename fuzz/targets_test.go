@@ -33,9 +33,10 @@ func FuzzPropagator(f *testing.F) { fuzzTarget(f, "propagator") }
 func FuzzInstance(f *testing.F)   { fuzzTarget(f, "instance") }
 func FuzzSolver(f *testing.F)     { fuzzTarget(f, "solver") }
 func FuzzNetwork(f *testing.F)    { fuzzTarget(f, "network") }
+func FuzzWeighted(f *testing.F)   { fuzzTarget(f, "weighted") }
 
 func TestSeededCases(t *testing.T) {
-	for name, cases := range map[string]uint64{"propagator": 3000, "instance": 400, "solver": 10000, "network": 1000, "monosat": 50} {
+	for name, cases := range map[string]uint64{"propagator": 3000, "instance": 400, "solver": 10000, "network": 1000, "weighted": 400, "monosat": 50} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			if _, err := exec.LookPath("monosat"); name == "monosat" && err != nil {

@@ -30,10 +30,9 @@ Exit codes: 0 all hold; 1 violated or diverges; 2 bad call or input; 3 inconclus
 		Args: takes(-1),
 	}
 	plan, flags := batch.Plan{Progress: a.status.Set}, cmd.Flags()
-	var refinement string
 	levelFlags(cmd, &plan.Options, acorn.Auto)
 	checkFlags(cmd, &plan.Overrides)
-	choiceFlag(cmd, flags, &refinement, "refinement", "local", "where auto raises the level first", "local", "global")
+	choiceFlag(cmd, flags, new(string), "refinement", "local", "accepted for older scripts, with no effect", "local", "global")
 	flags.BoolVar(&plan.Overrides.AllDests, "all-dests", false, "take each router as the destination in turn")
 	cmd.MarkFlagsMutuallyExclusive("dest", "all-dests")
 	flags.Func("shard", "run only part `I/N` of the checks; see summary", func(text string) (err error) {
@@ -49,7 +48,7 @@ Exit codes: 0 all hold; 1 violated or diverges; 2 bad call or input; 3 inconclus
 		if first := slices.Index(files, "-"); first >= 0 && slices.Contains(files[first+1:], "-") {
 			return errors.New("standard input can be read only once")
 		}
-		plan.Files, plan.Options.GlobalRefinement = files, refinement == "global"
+		plan.Files = files
 		plan.Read = func(ctx context.Context, file string) (*acorn.Network, error) {
 			network, err := a.readNetwork(ctx, file, irFormat)
 			return network, hintAtCommand(cmd, file, err)

@@ -8,6 +8,8 @@
 //     good it is, which rules out the offers below it;
 //   - pruneLoops drops the edges whose receiver is always on the sender's path.
 //
+// Then secureByCuts finds the routers that have a route however links fail.
+//
 // Every result is true of every state that is stable at the level, in every
 // environment of the check. A tree of live edges that gives the sure routers a
 // route at or above their floors also stays within the ranges, and passes over
@@ -31,6 +33,8 @@ type Result struct {
 	Sure  []bool // by router: it has a route unless it fails itself
 	// Suspects are the routers at which the property may fail.
 	Suspects []int32
+	// Cuts are sets of failures that are likely to leave a suspect with no route.
+	Cuts []network.Failures
 
 	order   []network.Attribute
 	bounds  [network.Attributes]bounds
@@ -80,9 +84,14 @@ func Run(ctx context.Context, p *network.Problem, level network.Level) (*Result,
 		r.Suspects = r.suspects()
 		settled := len(r.Suspects) == 0 && p.Property.Kind != network.Convergence
 		if settled || round == mostRounds || !r.pruneLoops() && !raised {
-			return r, nil
+			break
 		}
 	}
+	if kind := p.Property.Kind; len(r.Suspects) > 0 && p.HasBudget() && (kind == network.ReachSingleSrc || kind == network.ReachAllSrc) {
+		r.secureByCuts(ctx)
+		r.Suspects = r.suspects()
+	}
+	return r, ctx.Err()
 }
 
 // pruneLoops reports whether it dropped an edge.

@@ -2,7 +2,6 @@ package encode
 
 import (
 	"context"
-	"slices"
 
 	"acorn-solve/acorn/internal/network"
 	"acorn-solve/sat"
@@ -13,6 +12,7 @@ import (
 type failures struct {
 	ofLink   []sat.Lit // by edge; nil if no link may fail
 	ofRouter []sat.Lit // likewise
+	parts    []network.Part
 }
 
 func (f *Formula) orFalse(lits []sat.Lit, index int32) sat.Lit {
@@ -47,6 +47,7 @@ func (f *Formula) limitLinkFailures(ctx context.Context) {
 				continue
 			}
 			failed := f.NewLit()
+			f.failures.parts = append(f.failures.parts, network.Part(arc.Edge))
 			for range p.CablesOf(arc.Edge) {
 				cables = append(cables, failed)
 			}
@@ -68,27 +69,33 @@ func (f *Formula) limitRouterFailures(ctx context.Context) {
 	for router := range f.routers(ctx) {
 		if p.RouterMayFail(router) {
 			f.failures.ofRouter[router] = f.NewLit()
-			all = append(all, f.failures.ofRouter[router])
+			all, f.failures.parts = append(all, f.failures.ofRouter[router]), append(f.failures.parts, network.RouterPart(router))
 		}
 	}
 	f.atMost(ctx, p.MaxRouterFailures, all)
 }
 
+// Fails returns the literal that a part has failed, or zero if that cannot matter.
+func (f *Formula) Fails(part network.Part) sat.Lit {
+	lits, index := f.failures.ofLink, part
+	if part < 0 {
+		lits, index = f.failures.ofRouter, ^part
+	}
+	if lits == nil {
+		return 0
+	}
+	return lits[index]
+}
+
 // failuresIn reads the failures off a model.
-func (f *Formula) failuresIn(model func(sat.Lit) bool) (found network.Failures) {
-	for edge, failed := range f.failures.ofLink {
-		if failed != 0 && model(failed) {
-			found.FailedLinks = append(found.FailedLinks, f.facts.LinkOf(int32(edge)))
+func (f *Formula) failuresIn(model func(sat.Lit) bool) network.Failures {
+	var parts []network.Part
+	for _, part := range f.failures.parts {
+		if model(f.Fails(part)) {
+			parts = append(parts, part)
 		}
 	}
-	slices.SortFunc(found.FailedLinks, func(a, b network.Link) int { return slices.Compare(a[:], b[:]) })
-	found.FailedLinks = slices.Compact(found.FailedLinks)
-	for router, failed := range f.failures.ofRouter {
-		if failed != 0 && model(failed) {
-			found.FailedRouters = append(found.FailedRouters, int32(router))
-		}
-	}
-	return found
+	return f.facts.FailuresOf(parts)
 }
 
 func (b *builder) atMost(ctx context.Context, most int, lits []sat.Lit) {

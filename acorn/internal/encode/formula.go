@@ -68,7 +68,7 @@ func New(ctx context.Context, backend Backend, facts *analysis.Result, inside []
 	for router := range f.routers(ctx) {
 		for _, s := range f.states {
 			s.requireFloor(router)
-			s.requirePreference(router, facts.Level)
+			s.requirePreference(router)
 		}
 	}
 	for _, suspect := range facts.Suspects {
@@ -77,14 +77,6 @@ func New(ctx context.Context, backend Backend, facts *analysis.Result, inside []
 		}
 	}
 	return f, f.meetDemands(ctx)
-}
-
-// Raise holds a router to a more precise level. It fails only if ctx is done.
-func (f *Formula) Raise(ctx context.Context, router int32, level network.Level) error {
-	for _, s := range f.states {
-		s.requirePreference(router, level)
-	}
-	return f.meetDemands(ctx)
 }
 
 // meetDemands works from a list, as a chain of senders may be a million long.

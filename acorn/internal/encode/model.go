@@ -16,15 +16,21 @@ func (f *Formula) Choices(hint network.State) (lits []sat.Lit) {
 			if hint.Via[arc.Node] != arc.Edge {
 				continue
 			}
-			order = append(order, arc.Node)
-			for _, s := range f.states {
-				if chosen := s.chosen[arc.Edge]; chosen != 0 {
-					lits = append(lits, chosen)
-				}
-			}
+			order, lits = append(order, arc.Node), f.AppendChosen(lits, arc.Edge)
 		}
 	}
 	slices.Reverse(lits)
+	return lits
+}
+
+// AppendChosen appends, for each state, the literal that an edge is chosen, if
+// the edge is encoded.
+func (f *Formula) AppendChosen(lits []sat.Lit, edge int32) []sat.Lit {
+	for _, s := range f.states {
+		if chosen := s.chosen[edge]; chosen != 0 {
+			lits = append(lits, chosen)
+		}
+	}
 	return lits
 }
 

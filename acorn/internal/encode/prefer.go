@@ -7,9 +7,10 @@ import (
 	"acorn-solve/sat"
 )
 
-// requirePreference has a router's route be at least as good, at a level, as
+// requirePreference has a router's route be at least as good, at the level, as
 // each offer to it. That is linear in its degree.
-func (s *state) requirePreference(router int32, level network.Level) {
+func (s *state) requirePreference(router int32) {
+	level := s.facts.Level
 	if level == network.AnyLevel || !s.facts.HasChoice(router) {
 		return
 	}
@@ -20,12 +21,12 @@ func (s *state) requirePreference(router int32, level network.Level) {
 		}
 		o, loops := s.offerAt(arc.Edge), s.no
 		// An offer that went round a loop is no offer. That matters only if it
-		// could be better, which the analysis has judged for its own level alone.
-		if o.mayRise || level > s.facts.Level {
+		// could be better.
+		if o.mayRise {
 			loops = s.reaches(router, arc.Node)
 		}
 		offered := s.impliedBy(term{o.made, s.failed(arc.Edge).Not(), loops.Not()})
-		tie := s.requireAsGood(offered, router, level, func(attribute network.Attribute) number { return s.offeredNumber(o, attribute) })
+		tie := s.requireAsGood(offered, router, func(attribute network.Attribute) number { return s.offeredNumber(o, attribute) })
 		if level == network.FullLevel {
 			higherSenderChosen = s.impliedBy(term{higherSenderChosen, s.yes, s.yes}, term{previous, s.yes, s.yes})
 			s.clause(tie.Not(), higherSenderChosen.Not())
@@ -40,7 +41,7 @@ func (s *state) requireFloor(router int32) {
 	if !exists {
 		return
 	}
-	tie := s.requireAsGood(s.yes, router, s.facts.Level, func(attribute network.Attribute) number {
+	tie := s.requireAsGood(s.yes, router, func(attribute network.Attribute) number {
 		return s.constant(s.width(attribute), values[attribute])
 	})
 	for edge, chosen := range s.choices(router) {
@@ -52,7 +53,8 @@ func (s *state) requireFloor(router int32) {
 
 // requireAsGood compares a router's attributes with a rival's, under a
 // condition. At the full level it returns a literal that a tie makes true.
-func (s *state) requireAsGood(condition sat.Lit, router int32, level network.Level, rival func(network.Attribute) number) (tie sat.Lit) {
+func (s *state) requireAsGood(condition sat.Lit, router int32, rival func(network.Attribute) number) (tie sat.Lit) {
+	level := s.facts.Level
 	order := s.facts.Protocol.Order(level)
 	for i := 0; i < len(order) && condition != s.no; i++ {
 		high, low := rival(order[i]), s.number(router, order[i])

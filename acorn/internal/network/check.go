@@ -104,8 +104,8 @@ func (c *Check) Validate(n *Network) error {
 	if slices.Contains(c.Externals, c.Dest) {
 		return fmt.Errorf("the destination %s is also an external", n.Label(c.Dest))
 	}
-	if c.Property.Kind == Convergence && c.Varies() {
-		return errors.New("convergence cannot be checked with max_link_failures or externals")
+	if c.Property.Kind == Convergence && len(c.Externals) > 0 {
+		return errors.New("convergence cannot be checked with externals")
 	}
 	if c.Property.Kind == NoTransit {
 		for edge, sender := range n.Senders {

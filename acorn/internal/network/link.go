@@ -60,16 +60,41 @@ func (f Failures) With(more Failures) Failures {
 	return Failures{slices.Concat(f.FailedLinks, more.FailedLinks), slices.Concat(f.FailedRouters, more.FailedRouters)}
 }
 
-// MarkDown sets the entries of the edges that some failures take down.
-func (n *Network) MarkDown(byEdge []bool, failures Failures) {
-	for _, link := range failures.FailedLinks {
-		for _, edge := range n.EdgesOf(link) {
-			byEdge[edge] = true
+// Part is something that can fail: a link, as one of its edges, or a router, as
+// the complement of its number.
+type Part int32
+
+// RouterPart returns the part that is a router.
+func RouterPart(router int32) Part { return Part(^router) }
+
+// FailuresOf returns some distinct parts as a set, in order.
+func (n *Network) FailuresOf(parts []Part) (f Failures) {
+	for _, part := range parts {
+		if part < 0 {
+			f.FailedRouters = append(f.FailedRouters, int32(^part))
+		} else {
+			f.FailedLinks = append(f.FailedLinks, n.LinkOf(int32(part)))
 		}
+	}
+	slices.SortFunc(f.FailedLinks, func(a, b Link) int { return slices.Compare(a[:], b[:]) })
+	slices.Sort(f.FailedRouters)
+	return f
+}
+
+// EdgesUnder returns the edges that some failures take down, perhaps with repeats.
+func (n *Network) EdgesUnder(failures Failures) (edges []int32) {
+	for _, link := range failures.FailedLinks {
+		edges = append(edges, n.EdgesOf(link)...)
 	}
 	for _, router := range failures.FailedRouters {
 		for _, arc := range slices.Concat(n.Out.At(router), n.In.At(router)) {
-			byEdge[arc.Edge] = true
+			edges = append(edges, arc.Edge)
 		}
 	}
+	return edges
+}
+
+// MarkDown sets the entries of the edges that some failures take down.
+func (n *Network) MarkDown(byEdge []bool, failures Failures) {
+	mark(byEdge, n.EdgesUnder(failures), true)
 }

@@ -34,9 +34,9 @@ func NewProblem(n *Network, c Check) *Problem {
 	return p
 }
 
-func mark(byRouter []bool, routers []int32, value bool) {
-	for _, router := range routers {
-		byRouter[router] = value
+func mark(marks []bool, indexes []int32, value bool) {
+	for _, index := range indexes {
+		marks[index] = value
 	}
 }
 
@@ -53,6 +53,23 @@ func (p *Problem) RouterMayFail(router int32) bool {
 // MayFail reports whether further failures can take an edge down.
 func (p *Problem) MayFail(edge int32) bool {
 	return p.LinkMayFail(edge) || p.fragileRouters != nil && (p.fragileRouters[p.Senders[edge]] || p.fragileRouters[p.Receivers[edge]])
+}
+
+// AppendFragile appends an edge's link and its receiver, those that may fail. A
+// link is the same part from either direction.
+func (p *Problem) AppendFragile(parts []Part, edge int32) []Part {
+	if p.LinkMayFail(edge) {
+		parts = append(parts, Part(p.EdgesOf(p.LinkOf(edge))[0]))
+	}
+	if receiver := p.Receivers[edge]; p.RouterMayFail(receiver) {
+		parts = append(parts, RouterPart(receiver))
+	}
+	return parts
+}
+
+// Affords reports whether some further failures are within the budgets.
+func (p *Problem) Affords(f Failures) bool {
+	return p.CablesIn(f.FailedLinks...) <= p.MaxLinkFailures && len(f.FailedRouters) <= p.MaxRouterFailures
 }
 
 // IsRoot reports whether a router takes no route from others.

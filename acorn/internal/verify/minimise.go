@@ -5,11 +5,13 @@ import "acorn-solve/acorn/internal/network"
 // minimiseFailures finds a counterexample such that no proper subset of its
 // failures has one. It asks again, with only those allowed to fail, and a budget
 // that is one short.
-func (v *verifier) minimiseFailures(p *network.Problem, options Options, outcome Outcome) (Outcome, error) {
-	// Only a real counterexample may replace a real one.
-	options.Auto = outcome.Verdict == Violated
-	for _, check := range withFewer(p, outcome.Routings[0].State.Failures) {
-		smaller, err := v.race(network.NewProblem(p.Network, check), options)
+func (v *verifier) minimiseFailures(p *network.Problem, outcome Outcome, ask func(*network.Problem) (Outcome, error)) (Outcome, error) {
+	failures := outcome.Diverging
+	if failures == nil {
+		failures = &outcome.Routings[0].State.Failures
+	}
+	for _, check := range withFewer(p, *failures) {
+		smaller, err := ask(network.NewProblem(p.Network, check))
 		switch {
 		case err != nil && v.ctx.Err() != nil:
 			outcome.Unminimised = true
@@ -17,8 +19,8 @@ func (v *verifier) minimiseFailures(p *network.Problem, options Options, outcome
 		case err != nil:
 			return Outcome{}, err
 		case smaller.Verdict != Holds:
-			outcome.Verdict, outcome.Routings = smaller.Verdict, smaller.Routings
-			return v.minimiseFailures(p, options, outcome)
+			smaller.Level = outcome.Level
+			return v.minimiseFailures(p, smaller, ask)
 		}
 	}
 	return outcome, nil

@@ -3,42 +3,125 @@ package verify
 import (
 	"errors"
 	"iter"
+	"slices"
 
+	"acorn-solve/acorn/internal/analysis"
 	"acorn-solve/acorn/internal/network"
 	"acorn-solve/internal/tuning"
 )
 
-// errOvertaken ends a search whose rival finished first.
-var errOvertaken = errors.New("the other search finished first")
+var (
+	errOvertaken = errors.New("another search finished first")
+	errWithdrawn = errors.New("this search does not apply")
+)
 
-// race is search, with a hedge under Auto. A low level has the smaller formula,
-// but it also has far more states, and ruling them all out can be the harder
-// job. So if the search stalls, it takes turns with one at the full level.
-// Turns count conflicts, which keeps the outcome the same on every machine.
-func (v *verifier) race(p *network.Problem, options Options) (outcome Outcome, err error) {
-	if !options.Auto {
-		return v.search(p, options)
+// findViolation decides a property, and does not minimise a counterexample.
+func (v *verifier) findViolation(p *network.Problem, goal goal) (Outcome, error) {
+	lowest := goal.level
+	if lowest == network.FullLevel && !v.plain {
+		lowest = network.AnyLevel
 	}
-	rival := &verifier{ctx: v.ctx, progress: v.progress, base: v.base, stats: v.stats}
-	var rivalOutcome Outcome
-	var rivalErr error
-	takeTurn, stop := iter.Pull(func(yield func(struct{}) bool) {
-		rival.stalled = func() bool { return yield(struct{}{}) }
-		rivalOutcome, rivalErr = rival.search(p, Options{Level: network.FullLevel, Plain: options.Plain})
-	})
-	defer stop()
-	v.stalled = func() bool {
-		if v.level == network.FullLevel {
-			return true
+	v.level = goal.level
+	facts, err := v.analyse(p, lowest)
+	if err != nil {
+		return Outcome{}, err
+	}
+	if len(facts.Suspects) == 0 {
+		return Outcome{Verdict: Holds, Level: goal.level}, nil
+	}
+	for _, conditions := range guesses(facts) {
+		if outcome, err := v.simulateViolation(p, conditions); err != nil || outcome.Verdict == Violated {
+			return outcome, err
 		}
-		_, unfinished := takeTurn()
-		return unfinished
 	}
-	defer func() { v.stalled = nil }()
-	if outcome, err = v.search(p, options); errors.Is(err, errOvertaken) {
-		return rivalOutcome, rivalErr
+	if !goal.auto && lowest == goal.level {
+		return v.search(facts)
 	}
-	return outcome, err
+	return v.chooseSearches(facts, goal)
+}
+
+// guesses returns conditions that often break a property, and cost a simulation
+// each to try: a smallest cut, and an external that claims to be the destination.
+func guesses(facts *analysis.Result) (likely []network.Conditions) {
+	const mostExternals = 4
+	for _, cut := range facts.Cuts {
+		likely = append(likely, network.Conditions{Failures: cut})
+	}
+	for _, external := range facts.Externals[:min(mostExternals, len(facts.Externals))] {
+		likely = append(likely, network.Conditions{Announced: map[int32]network.Route{external: {Values: network.OriginValues}}})
+	}
+	return likely
+}
+
+// chooseSearches hedges, since each search is far the quickest somewhere. A low
+// level has a small formula, but many states. Splitting needs no arithmetic, but
+// its cases multiply with the budget.
+//
+// Only climbing finds the least level with a proof. It goes first where that
+// costs next to nothing.
+func (v *verifier) chooseSearches(lowest *analysis.Result, goal goal) (Outcome, error) {
+	const smallUnderFailures, small = 150, 3000 // live edges
+	climbed := network.AnyLevel
+	climb := func(v *verifier) (Outcome, error) {
+		defer func() { climbed = v.level }()
+		return v.climb(lowest)
+	}
+	split := func(v *verifier) (Outcome, error) { return v.split(lowest) }
+	full := func(v *verifier) (Outcome, error) { return v.searchAt(lowest.Problem, network.FullLevel) }
+	switch edges := lowest.LiveEdges(); {
+	case !goal.auto:
+		return v.race(split, full)
+	case goal.anyProof:
+		return v.race(split, climb, full)
+	case v.plain, !tuning.From(v.ctx).Stress && (edges <= smallUnderFailures || edges <= small && !lowest.HasBudget()):
+		return v.race(climb, split, full)
+	}
+	outcome, err := v.race(split, climb, full)
+	if err != nil || outcome.Verdict != Holds {
+		return outcome, err
+	}
+	for _, level := range lowest.Protocol.Levels() {
+		if level > climbed && level < outcome.Level {
+			// The proof stands even if time runs out.
+			if facts, err := v.analyse(lowest.Problem, level); err == nil && len(facts.Suspects) == 0 {
+				outcome.Level = level
+			}
+		}
+	}
+	return outcome, nil
+}
+
+// race gives searches turns, in order, until one has an answer. Most need just
+// one. Turns count work, not time, which keeps the outcome the same on every machine.
+func (v *verifier) race(searches ...func(*verifier) (Outcome, error)) (outcome Outcome, err error) {
+	var turns []func() (struct{}, bool)
+	for _, search := range searches {
+		turn, stop := iter.Pull(func(yield func(struct{}) bool) {
+			runner := &verifier{job: v.job, level: v.level, yield: yield}
+			if result, failure := search(runner); !errors.Is(failure, errOvertaken) {
+				outcome, err, v.level = result, failure, runner.level
+			}
+		})
+		defer stop()
+		turns = append(turns, turn)
+	}
+	for i := 0; ; i %= len(turns) {
+		if _, unfinished := turns[i](); unfinished {
+			i++
+		} else if errors.Is(err, errWithdrawn) {
+			turns = slices.Delete(turns, i, i+1)
+		} else {
+			return outcome, err
+		}
+	}
+}
+
+// endTurn returns when it is this search's turn again, or it should stop.
+func (v *verifier) endTurn() error {
+	if v.ctx.Err() == nil && !v.yield(struct{}{}) {
+		return errOvertaken
+	}
+	return v.ctx.Err()
 }
 
 // turnLength is the number of conflicts after which a search has stalled. Each
@@ -46,10 +129,10 @@ func (v *verifier) race(p *network.Problem, options Options) (outcome Outcome, e
 func (s *session) turnLength() int64 {
 	const shortest, longest, assignments = 50, 4000, 40_000_000
 	switch {
-	case s.stalled == nil:
+	case s.yield == nil:
 		return -1
 	case tuning.From(s.ctx).Stress:
-		return 3
+		return 3 + s.solver.Stats().Conflicts/4
 	default:
 		return max(shortest, min(assignments/s.solver.Stats().Variables, longest))
 	}

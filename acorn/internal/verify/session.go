@@ -13,8 +13,6 @@ type session struct {
 	solver  *sat.Solver
 	formula *encode.Formula
 	graphs  []*graphtheory.Graph
-	refuted int       // formula.Targets[:refuted] cannot hold
-	raised  bool      // some routers are held to a higher level than the rest
 	counted sat.Stats // the part of the solver's work that is in the stats
 }
 
@@ -63,32 +61,24 @@ func (s *session) solve(assumptions ...sat.Lit) sat.Status {
 	s.stats.Variables += now.Variables - s.counted.Variables
 	s.stats.Clauses += now.Clauses - s.counted.Clauses
 	s.stats.Conflicts += now.Conflicts - s.counted.Conflicts
+	s.propagations += now.Propagations - s.counted.Propagations
 	s.counted = now
 	return status
 }
 
-// findViolation tries the targets one at a time. As one clause they would make
-// the search start afresh for each, which is quadratic.
-func (s *session) findViolation() (found bool, err error) {
+// findViolation reports whether a target can hold under some assumptions.
+func (s *session) findViolation(target sat.Lit, assumptions []sat.Lit) (found bool, err error) {
 	s.solver.SetConflictBudget(s.turnLength())
-	for s.refuted < len(s.formula.Targets) {
-		switch target := s.formula.Targets[s.refuted]; s.solve(target) {
+	for assumptions = append(assumptions, target); err == nil; err = s.endTurn() {
+		switch s.solve(assumptions...) {
 		case sat.Satisfiable:
 			return true, nil
 		case sat.Unsatisfiable:
-			s.solver.AddClause(target.Not())
-			s.refuted++
-		default:
-			if err := s.ctx.Err(); err != nil {
-				return false, err
+			if len(assumptions) == 1 {
+				s.solver.AddClause(target.Not())
 			}
-			if s.raised {
-				return false, errNotPaying
-			}
-			if !s.stalled() {
-				return false, errOvertaken
-			}
+			return false, nil
 		}
 	}
-	return false, nil
+	return false, err
 }

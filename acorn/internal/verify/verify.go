@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"acorn-solve/acorn/internal/analysis"
+	"acorn-solve/acorn/internal/choice"
 	"acorn-solve/acorn/internal/network"
 	"acorn-solve/acorn/internal/simulate"
-	"acorn-solve/sat"
 )
 
 // Verdict is the answer to a problem.
@@ -51,7 +51,6 @@ type Options struct {
 	Level    network.Level
 	Auto     bool // raise the level until the verdict is certain
 	Plain    bool // skip the analysis
-	Global   bool // raise the level at all routers at once
 	Progress func(Stage, network.Level)
 }
 
@@ -63,6 +62,18 @@ type Outcome struct {
 	Routings []*simulate.Routing
 	// Unminimised says that time ran out before each failure was shown to matter.
 	Unminimised bool
+	// Diverging, for convergence under a budget, has the failures that leave no real state.
+	Diverging *network.Failures
+	// MayDiverge says that a proof covers environments that may have no real state.
+	MayDiverge bool
+}
+
+// Culprits returns the routers at which the counterexample breaks the property.
+func (o *Outcome) Culprits() []int32 {
+	if len(o.Routings) > 1 {
+		return o.Routings[0].Disagreements(o.Routings[1])
+	}
+	return o.Routings[0].Culprits()
 }
 
 // Stats is the work that an outcome took.
@@ -76,71 +87,84 @@ type Stats struct {
 // simulator rejects.
 var ErrInternal = errors.New("internal error, please report it with the input")
 
-type verifier struct {
+// job is what all the searches for one outcome share.
+type job struct {
 	ctx      context.Context
 	progress func(Stage, network.Level)
-	stats    *Stats
-	level    network.Level // being tried
+	plain    bool
+	stats    Stats
 	base     *simulate.Routing
-	stalled  func() (goOn bool) // if set, called between turns of a long search
+
+	lowest  *analysis.Result // at the lowest level, for the whole budget; nil until needed
+	graph   *choice.Graph    // likewise, and if there is none
+	graphed bool
+}
+
+// verifier is one search.
+type verifier struct {
+	*job
+	level        network.Level       // being tried
+	yield        func(struct{}) bool // if it takes turns with others
+	propagations int64
+}
+
+// goal says which answers will do.
+type goal struct {
+	level    network.Level
+	auto     bool
+	anyProof bool // the level of a proof is of no interest
 }
 
 // Run decides a problem. If ctx is done first, the verdict is Unknown.
 func Run(ctx context.Context, p *network.Problem, options Options) (Outcome, Stats, error) {
-	v := &verifier{ctx: ctx, progress: options.Progress, level: options.Level, stats: &Stats{}}
-	outcome, err := v.decide(p, options)
+	v := &verifier{job: &job{ctx: ctx, progress: options.Progress, plain: options.Plain}, level: options.Level}
+	outcome, err := v.decide(p, goal{level: options.Level, auto: options.Auto})
 	if err != nil && ctx.Err() != nil {
-		return Outcome{Level: v.level}, *v.stats, nil
+		return Outcome{Level: v.level}, v.stats, nil
 	}
-	return outcome, *v.stats, err
+	return outcome, v.stats, err
 }
 
-func (v *verifier) decide(p *network.Problem, options Options) (outcome Outcome, err error) {
-	if v.base, err = v.realState(p, options.Plain); err != nil {
+func (v *verifier) decide(p *network.Problem, g goal) (outcome Outcome, err error) {
+	if v.base, err = v.realState(p, network.Conditions{}); err != nil {
 		return outcome, err
 	}
-	if v.base == nil || p.Property.Kind == network.Convergence {
-		if outcome = (Outcome{Verdict: Holds, Level: options.Level}); v.base == nil {
-			outcome.Verdict = Diverges
-		}
-		if options.Auto {
-			outcome.Level = network.FullLevel
+	if g.auto && (v.base == nil || p.Property.Kind == network.Convergence) {
+		v.level = network.FullLevel
+	}
+	switch {
+	case v.base == nil:
+		outcome = Outcome{Verdict: Diverges, Level: v.level}
+		if p.Property.Kind == network.Convergence && p.HasBudget() {
+			outcome.Diverging = &network.Failures{}
 		}
 		return outcome, nil
-	}
-	if options.Auto && len(v.base.Culprits()) > 0 {
+	case p.Property.Kind == network.Convergence:
+		if outcome, err = v.converge(p); err != nil || outcome.Verdict == Holds {
+			return outcome, err
+		}
+		return v.minimiseFailures(p, outcome, v.converge)
+	case g.auto && len(v.base.Culprits()) > 0:
 		return Outcome{Verdict: Violated, Routings: []*simulate.Routing{v.base}}, nil
 	}
-	if outcome, err = v.race(p, options); err != nil || outcome.Verdict == Holds {
+	if outcome, err = v.findViolation(p, g); err != nil {
 		return outcome, err
 	}
-	return v.minimiseFailures(p, options, outcome)
-}
-
-// RealState returns a real state of the base environment, or nil if there is none.
-func RealState(ctx context.Context, p *network.Problem) (*simulate.Routing, error) {
-	return (&verifier{ctx: ctx, stats: &Stats{}}).realState(p, false)
-}
-
-func (v *verifier) realState(p *network.Problem, plain bool) (*simulate.Routing, error) {
-	if routing, err := v.settle(p, network.Conditions{}); routing != nil || err != nil {
-		return routing, err
+	if outcome.Verdict == Holds {
+		outcome.MayDiverge = p.Varies() && !v.alwaysConverges(p)
+		return outcome, nil
 	}
-	// A silent external is the same as a failed router.
-	base := network.Check{Dest: p.Dest, Property: network.Property{Kind: network.Convergence}}
-	base.Failures = p.With(network.Failures{FailedRouters: p.Externals})
-	facts, err := v.analyse(network.NewProblem(p.Network, base), network.FullLevel, plain)
-	if err != nil {
-		return nil, err
-	}
-	s, err := v.newSession(facts, nil)
-	if err != nil {
-		return nil, err
-	}
-	if status := s.solve(); status != sat.Satisfiable {
-		return nil, v.ctx.Err()
-	}
-	return v.replay(p, s.formula.Decode(s.solver.Value)[0], network.FullLevel)
+	return v.minimiseFailures(p, outcome, func(smaller *network.Problem) (Outcome, error) {
+		// Only a real counterexample may replace a real one.
+		if outcome.Verdict == Violated {
+			g = goal{auto: true, anyProof: true}
+		}
+		found, err := v.findViolation(smaller, g)
+		if found.Verdict == Violated {
+			outcome.Verdict = Violated
+		}
+		return found, err
+	})
 }
 
 // settle returns the real state that the simulator finds, if it finds one.
@@ -166,12 +190,16 @@ func (v *verifier) replay(p *network.Problem, state network.State, level network
 	return routing, nil
 }
 
-func (v *verifier) analyse(p *network.Problem, level network.Level, plain bool) (*analysis.Result, error) {
+func (v *verifier) analyse(p *network.Problem, level network.Level) (*analysis.Result, error) {
 	defer v.begin(Analyse)()
-	if plain {
+	if v.plain {
 		return analysis.Plain(p, level), nil
 	}
-	return analysis.Run(v.ctx, p, level)
+	facts, err := analysis.Run(v.ctx, p, level)
+	if v.lowest == nil && level == network.AnyLevel {
+		v.lowest = facts
+	}
+	return facts, err
 }
 
 // begin starts a stage's clock, and returns what stops it.

@@ -1,0 +1,87 @@
+package analysis
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+
+	"acorn-solve/acorn/internal/network"
+	"acorn-solve/internal/digraph"
+)
+
+// secureByCuts finds the suspects that keep a route under every set of failures.
+//
+// Call an edge certain if it permits all of its sender's routes. A router has a
+// route while a path of certain edges works, for the reason given at secure. By
+// Menger's theorem one does, if a flow exceeds the two budgets together when each
+// cable and each router that may fail carries one unit. A router found sure then
+// serves as a source for the rest.
+//
+// A smallest cut is also the likeliest counterexample, so the first few are kept.
+func (r *Result) secureByCuts(ctx context.Context) {
+	const mostKept, passes = 4, 32
+	budget := r.MaxLinkFailures + r.MaxRouterFailures
+	cuts, parts := r.certainEdges(int32(budget + 1))
+	for router, sure := range r.Sure {
+		if sure {
+			cuts.AddSource(int32(router))
+		}
+	}
+	// In a random order the sources spread evenly, which keeps the searches short.
+	suspects, exposed := slices.Clone(r.Suspects), make([]bool, 2*r.Routers)
+	rand.New(rand.NewPCG(0, 0)).Shuffle(len(suspects), func(i, j int) { suspects[i], suspects[j] = suspects[j], suspects[i] })
+	for _, suspect := range suspects {
+		if ctx.Err() != nil || cuts.Work/int64(budget+1) > passes*int64(len(parts)+r.Routers) {
+			return
+		}
+		if exposed[suspect] {
+			continue
+		}
+		cut, side := cuts.Separate(suspect, budget)
+		if side == nil {
+			r.Sure[suspect] = true
+			cuts.AddSource(suspect)
+		}
+		for _, node := range side {
+			exposed[node] = true
+		}
+		if len(cut) > 0 && len(r.Cuts) < mostKept {
+			var broken []network.Part
+			for _, edge := range cut {
+				broken = append(broken, parts[edge])
+			}
+			if failures := r.FailuresOf(broken); r.Affords(failures) {
+				r.Cuts = append(r.Cuts, failures)
+			}
+		}
+	}
+}
+
+// certainEdges returns the flow network, and what each of its edges stands for.
+// A router that may fail announces from a second node.
+func (r *Result) certainEdges(unbreakable int32) (*digraph.Cuts, []network.Part) {
+	var tails, heads, capacity []int32
+	var parts []network.Part
+	add := func(tail, head int32, part network.Part, units int32) {
+		tails, heads, parts, capacity = append(tails, tail), append(heads, head), append(parts, part), append(capacity, units)
+	}
+	for _, sender := range r.reached {
+		tail := sender
+		if r.RouterMayFail(sender) {
+			tail += int32(r.Routers)
+			add(sender, tail, network.RouterPart(sender), 1)
+		}
+		r.cache.begin(r.shapes[sender], r.IsRoot(sender))
+		for _, arc := range r.Out.At(sender) {
+			if r.Down[arc.Edge] || r.IsRoot(arc.Node) || r.export(arc.Edge).mayDrop {
+				continue
+			}
+			units := unbreakable
+			if r.LinkMayFail(arc.Edge) {
+				units = int32(r.CablesOf(arc.Edge))
+			}
+			add(tail, arc.Node, network.Part(arc.Edge), units)
+		}
+	}
+	return digraph.NewCuts(2*r.Routers, tails, heads, capacity), parts
+}

@@ -1,0 +1,115 @@
+package choice
+
+import (
+	"math"
+
+	"acorn-solve/acorn/internal/network"
+)
+
+type reasons struct {
+	query    int32   // counts the calls of Supports
+	pinned   []int32 // by holder: the last query that pinned it
+	pins     []int32
+	searched []search // by node
+	threats  []threat
+}
+
+// search says that no route at a node has a metric at or below a limit, given
+// the routes forced before a round.
+type search struct {
+	query, round int32
+	limit        int64
+}
+
+// threat is a route that would matter, if it existed: one at a node, with at most a metric.
+type threat struct {
+	node  int32
+	limit int64
+}
+
+func newReasons(holders, nodes int) reasons {
+	return reasons{pinned: make([]int32, holders), searched: make([]search, nodes)}
+}
+
+// Supports returns edges such that, while they work and whatever else fails
+// besides what is down already, some forced routers keep their routes, or stay
+// without.
+//
+// A route stays while its own path works and no better offer appears. In
+// shortest-path routing none can, since the first round's bounds only rise, and
+// the path is all there is to it: a budget of k then has about (path length)^k
+// cases, not (links)^k. Under other policies a neighbour that loses its route
+// may fall back on a shorter one, or on one that it exports. Such a neighbour
+// was forced in an earlier round, and its route is pinned as well.
+func (c *Cone) Supports(routers []int32) (edges []int32) {
+	c.query++
+	c.pins = c.pins[:0]
+	for _, router := range routers {
+		c.pin(c.holderOf[router])
+	}
+	for i := 0; i < len(c.pins); i++ {
+		h := c.pins[i]
+		if via := c.holders[h].via; via != network.None {
+			edges = append(edges, c.arcs[via].edge)
+			c.pin(c.senderTo(h))
+		}
+		c.ruleOutBetter(h)
+	}
+	return edges
+}
+
+func (c *Cone) pin(h int32) {
+	if h != dest && c.pinned[h] != c.query {
+		c.pinned[h], c.pins = c.query, append(c.pins, h)
+	}
+}
+
+// ruleOutBetter retraces the bounds that forced a router, back to where the
+// first round's will do, and pins the forced routers that it meets on the way.
+func (c *Cone) ruleOutBetter(h int32) {
+	holder, held := &c.holders[h], noOffer
+	if holder.round == 1 {
+		return
+	}
+	if holder.via != network.None {
+		held = c.offerOf(&holder.values, c.arcs[holder.via].edge)
+	}
+	c.threats = c.threats[:0]
+	for index := range c.arcsInto(h) {
+		a := &c.arcs[index]
+		at := func(metric int64) offer {
+			return newOffer(c.nodes[a.head].pref, metric, c.moves[a.move].leastMED, a.edge)
+		}
+		switch metric := int64(holder.values[c.metric]); {
+		case at(math.MaxUint32).beats(held):
+			c.trace(a, math.MaxUint32, holder.round)
+		case at(metric).beats(held):
+			c.trace(a, metric, holder.round)
+		case at(0).beats(held):
+			c.trace(a, metric-1, holder.round)
+		}
+	}
+	for i := 0; i < len(c.threats); i++ {
+		t := c.threats[i]
+		in := c.nodes[t.node].in
+		c.Work += int64(in.end - in.first)
+		for index := in.first; index < in.end; index++ {
+			c.trace(&c.arcs[index], t.limit, holder.round)
+		}
+	}
+}
+
+// trace rules out an offer over an arc with a metric at or below a limit.
+func (c *Cone) trace(a *arc, limit int64, round int32) {
+	if limit = a.before(limit); c.down[a.edge] || c.loose[a.tail] > limit {
+		return
+	}
+	if sender := c.nodes[a.tail].holder; c.holders[sender].round < round {
+		c.pin(sender)
+		return
+	}
+	// A later round's search may rest on the very route that is being explained.
+	if done := &c.searched[a.tail]; done.query != c.query || done.round > round || done.limit < limit {
+		*done, c.threats = search{c.query, round, limit}, append(c.threats, threat{a.tail, limit})
+	}
+}

@@ -43,7 +43,7 @@ type app struct {
 func run(args []string) int {
 	// A closed pipe is then an error to report, and not a silent death.
 	signal.Ignore(syscall.SIGPIPE)
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := signal.NotifyContext(context.Background(), stopSignals()...)
 	context.AfterFunc(ctx, stop) // a second interrupt kills
 	status, hideStatus := progress.Start(os.Stderr)
 	a := &app{ctx: ctx, outputs: output.NewRun(ctx, nil), status: status, cleanups: []func(){stop, hideStatus}}
@@ -75,6 +75,14 @@ func run(args []string) int {
 		return report.ExitError
 	}
 	return a.exitCode
+}
+
+// stopSignals end a run in good order, with no temporary file left behind.
+func stopSignals() []os.Signal {
+	if signal.Ignored(syscall.SIGHUP) { // as under nohup
+		return []os.Signal{os.Interrupt, syscall.SIGTERM}
+	}
+	return []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP}
 }
 
 func (a *app) rootCommand() *cobra.Command {

@@ -4,7 +4,9 @@ package main
 
 import (
 	"fmt"
+	"os/signal"
 	"strings"
+	"syscall"
 	"testing"
 )
 
@@ -107,6 +109,16 @@ func TestASharedLogIsNeverShortened(t *testing.T) {
 	}
 }
 
+func TestAHangUpLeavesNoTemporaryFile(t *testing.T) {
+	if signal.Ignored(syscall.SIGHUP) {
+		t.Skip("skipped: hang-ups are ignored here")
+	}
+	got := shell(t, t.TempDir(), "mkfifo in; acorn-solve export in --format cnf -o out & exec 3>in; kill -HUP $!; wait $!; echo $?; ls -A")
+	if got.Stdout != "3\nin\n" {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestTheTimeLimitCoversOutput(t *testing.T) {
 	folder := workplace(t)
 	shell(t, folder, "mkfifo unopened unread; acorn-solve generate fattree --k 24 --route-maps -o tree.json; echo 'p cnf 99999 0' > wide.cnf")
@@ -119,6 +131,9 @@ func TestTheTimeLimitCoversOutput(t *testing.T) {
 		if got := shell(t, folder, "exec timeout -s KILL 60 acorn-solve --timeout 200ms "+command); got.Code != want {
 			t.Errorf("%s: %+v", command, got)
 		}
+	}
+	if got := shell(t, folder, "acorn-solve net.json --junit r.xml; acorn-solve --timeout 1ns net.json --junit r.xml; cat r.xml"); !strings.Contains(got.Stdout, `<error type="unknown"`) {
+		t.Errorf("an earlier report outlasts the limit: %+v", got)
 	}
 	if got := shell(t, folder, "acorn-solve --timeout 200ms unopened --junit - | cat"); !strings.HasSuffix(got.Stdout, "</testsuites>\n") {
 		t.Errorf("a reader that keeps up got %+v", got)

@@ -49,6 +49,9 @@ func (files reportFiles) collect(a *app, run func(add func(*batch.Record)) error
 	if err := run(results.Add); err != nil {
 		return err
 	}
+	if results.Total() == 0 {
+		a.warning("there was nothing to check, so nothing is proved")
+	}
 	var errs []error
 	if a.exitCode = results.ExitCode(); wantSummary(results.Total()) {
 		errs = append(errs, a.print(results.Summary()+"\n"))
@@ -97,7 +100,10 @@ func (a *app) gather(paths []string, add func(*batch.Record)) error {
 			problems = append(problems, err)
 		}
 	}
-	for _, problem := range append(problems, gatherer.Missing()...) {
+	if len(problems) < len(paths) { // or else that says enough
+		problems = append(problems, gatherer.Missing()...)
+	}
+	for _, problem := range problems {
 		a.warn(problem.Error())
 		add(&batch.Record{File: "summary", Err: problem})
 	}

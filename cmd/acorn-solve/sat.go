@@ -128,7 +128,7 @@ func (r *satRun) solve(path string) (none answer, err error) {
 // mayBeLarge reports whether a file could repay the milliseconds that huge pages cost.
 func mayBeLarge(path string) bool {
 	info, err := os.Stat(path)
-	return err != nil || !info.Mode().IsRegular() || info.Size() > 16<<10
+	return err != nil || !info.Mode().IsRegular() || info.Size() > 4<<10
 }
 
 func (r *satRun) load(solver *sat.Solver, text io.Reader, name string) (loaded, error) {

@@ -19,7 +19,6 @@ import (
 
 // Run makes the outputs of one run.
 type Run struct {
-	ctx            context.Context
 	waiter         *waiter
 	inputs         []string
 	targets        []string
@@ -28,7 +27,7 @@ type Run struct {
 
 // NewRun takes the paths that the run reads, where "-" is standard input.
 func NewRun(ctx context.Context, inputs []string) *Run {
-	r := &Run{ctx: ctx, waiter: newWaiter(ctx), inputs: inputs}
+	r := &Run{waiter: newWaiter(ctx), inputs: inputs}
 	r.stdout, r.stderr = newStream(os.Stdout, r.waiter), newStream(os.Stderr, r.waiter)
 	return r
 }
@@ -100,7 +99,7 @@ func (r *Run) open(path string, content Content) (sink, error) {
 	case slices.Contains(r.targets, target):
 		return nil, errors.New("another output of this run goes there")
 	case old != nil:
-		if err := r.checkReplaceable(target, content); err != nil {
+		if err := checkReplaceable(target, content); err != nil {
 			return nil, err
 		}
 	}
@@ -130,16 +129,14 @@ func isOpenAs(file *os.File, info fs.FileInfo) bool {
 }
 
 // checkReplaceable allows for a forgotten name, as in "--report *.json".
-func (r *Run) checkReplaceable(path string, content Content) error {
+func checkReplaceable(path string, content Content) error {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil // what we may not read is no input of ours
 	}
 	defer file.Close()
-	head := input.ReadHead(r.ctx, file)
-	if err := r.ctx.Err(); err != nil {
-		return err
-	}
+	// This is quick, and a report is due even if time is up.
+	head := input.ReadHead(context.Background(), file)
 	kind := filekind.Of(head)
 	if kind == filekind.Unknown || content == Network && kind == filekind.IR || content == Export && filekind.IsExport(head) {
 		return nil

@@ -32,8 +32,9 @@ func (r *reader) setCables() {
 		case reverse != 0 && reverse != e.value:
 			r.Failf(e.at, "in parallel_links: %s has %d cables, but %d in the other direction", r.describe(e.pair), e.value, reverse)
 		}
-		given[[2]int32{a, b}] = e.value
-		r.net.SetCables(link, int(e.value))
+		if given[[2]int32{a, b}] = e.value; e.value > 1 {
+			r.net.SetCables(link, int(e.value))
+		}
 	})
 }
 

@@ -12,6 +12,9 @@ type heapEntry struct {
 // Len returns the number of entries.
 func (h *Heap) Len() int { return len(h.entries) }
 
+// LeastKey needs a heap that is not empty.
+func (h *Heap) LeastKey() int64 { return h.entries[0].key }
+
 // Clear drops every entry.
 func (h *Heap) Clear() { h.entries = h.entries[:0] }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"acorn-solve/acorn/internal/network"
+	"acorn-solve/internal/digraph"
 )
 
 // Replay works out the routes of a state, and which routers chose wrongly. It
@@ -15,43 +16,74 @@ func Replay(ctx context.Context, p *network.Problem, state network.State) (*Rout
 	if err := checkBudget(p, state.Failures); err != nil {
 		return nil, err
 	}
-	r, order := newRouting(p, state.Conditions)
-	for i := 0; i < len(order); i++ {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		for _, arc := range p.Out.At(order[i]) {
-			if state.Via[arc.Node] != arc.Edge {
-				continue
-			}
-			if export := r.Export(arc.Edge); export.Permitted && !r.down[arc.Edge] && !p.IsRoot(arc.Node) {
-				r.take(arc.Edge, export.Route)
-				order = append(order, arc.Node)
-			}
-		}
+	r, _ := newRouting(p, state.Conditions)
+	o := newOffers(r)
+	if err := o.follow(ctx, state.Via); err != nil {
+		return nil, err
 	}
-	for router, edge := range state.Via {
-		if edge != r.State.Via[router] {
-			return nil, fmt.Errorf("router %s chose a route that is not on offer", p.Label(int32(router)))
-		}
+	if err := o.findMistakes(ctx); err != nil {
+		return nil, err
 	}
+	return r, nil
+}
 
-	const stable = network.FullLevel + 1
-	wrongAt, cache := slices.Repeat([]network.Level{stable}, p.Routers), newExportCache(p.Network)
-	for _, sender := range order {
-		if err := ctx.Err(); err != nil {
-			return nil, err
+// checkEvery is how many routers are dealt with between looks at the context.
+const checkEvery = 64
+
+// follow gives each router the route that it chose, after those on its path.
+func (o *offers) follow(ctx context.Context, via []int32) error {
+	var waiting []int32
+	for start := range int32(o.Routers) {
+		if start%checkEvery == 0 && ctx.Err() != nil {
+			return ctx.Err()
 		}
-		r.eachBetterOffer(sender, &cache, func(edge int32, _ *network.Route, level network.Level) {
-			wrongAt[p.Receivers[edge]] = min(wrongAt[p.Receivers[edge]], level)
-		})
+		for router := start; via[router] != o.State.Via[router]; router = o.Senders[via[router]] {
+			// Only a loop can keep more routers waiting than there are.
+			if waiting = append(waiting, router); o.Receivers[via[router]] != router || o.IsRoot(router) || len(waiting) > o.Routers {
+				return o.notOnOffer(router)
+			}
+		}
+		for _, router := range slices.Backward(waiting) {
+			edge := via[router]
+			sender := o.Senders[edge]
+			if !o.Has[sender] || o.down[edge] {
+				return o.notOnOffer(router)
+			}
+			o.turnTo(sender)
+			made := o.over(edge)
+			if made.rank == noRoute {
+				return o.notOnOffer(router)
+			}
+			o.take(sender, digraph.Arc{Edge: edge, Node: router}, made)
+		}
+		waiting = waiting[:0]
+	}
+	return nil
+}
+
+func (r *Routing) notOnOffer(router int32) error {
+	return fmt.Errorf("router %s chose a route that is not on offer", r.Label(router))
+}
+
+func (o *offers) findMistakes(ctx context.Context) error {
+	const stable = network.FullLevel + 1
+	wrongAt := slices.Repeat([]network.Level{stable}, o.Routers)
+	for sender := range int32(o.Routers) {
+		if sender%checkEvery == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if o.Has[sender] {
+			o.eachBetter(sender, func(arc digraph.Arc, better *offer) {
+				wrongAt[arc.Node] = min(wrongAt[arc.Node], o.levelAgainst(arc.Node, &better.route))
+			})
+		}
 	}
 	for router, level := range wrongAt {
 		if level != stable {
-			r.Mistakes = append(r.Mistakes, Mistake{int32(router), level})
+			o.Mistakes = append(o.Mistakes, Mistake{int32(router), level})
 		}
 	}
-	return r, nil
+	return nil
 }
 
 func checkBudget(p *network.Problem, f network.Failures) error {

@@ -25,6 +25,7 @@ type Routing struct {
 
 	down    []bool // by edge
 	lineage digraph.Ancestry
+	ranks   []rank // by router
 }
 
 // Mistake is a router, and the least precise level at which it is not stable.
@@ -38,7 +39,7 @@ func newRouting(p *network.Problem, conditions network.Conditions) (r *Routing, 
 	r = &Routing{
 		Problem: p, State: network.State{Conditions: conditions, Via: slices.Repeat([]int32{network.None}, p.Routers)},
 		Routes: make([]network.Route, p.Routers), Has: make([]bool, p.Routers),
-		down: p.Down, lineage: digraph.NewAncestry(p.Routers),
+		down: p.Down, lineage: digraph.NewAncestry(p.Routers), ranks: slices.Repeat([]rank{noRoute}, p.Routers),
 	}
 	if conditions.Len() > 0 {
 		r.down = slices.Clone(p.Down)
@@ -49,7 +50,9 @@ func newRouting(p *network.Problem, conditions network.Conditions) (r *Routing, 
 		r.lineage.PlaceRoot(router)
 	}
 	originate(p.Dest, network.Route{Values: network.OriginValues})
+	r.ranks[p.Dest] = unbeatable
 	for _, external := range p.Externals {
+		r.ranks[external] = unbeatable
 		if route, announces := conditions.Announced[external]; announces {
 			originate(external, route)
 		}
@@ -57,10 +60,10 @@ func newRouting(p *network.Problem, conditions network.Conditions) (r *Routing, 
 	return r, roots
 }
 
-func (r *Routing) take(edge int32, route network.Route) {
-	receiver := r.Receivers[edge]
-	r.Routes[receiver], r.Has[receiver], r.State.Via[receiver] = route, true, edge
-	r.lineage.Place(receiver, r.Senders[edge])
+// take gives the receiver at the end of an arc its sender's offer.
+func (r *Routing) take(sender int32, arc digraph.Arc, made *offer) {
+	r.Routes[arc.Node], r.ranks[arc.Node], r.Has[arc.Node], r.State.Via[arc.Node] = made.route, made.rank.from(sender), true, arc.Edge
+	r.lineage.Place(arc.Node, sender)
 }
 
 // OnPath reports whether the route of holder, which has one, passes through router.
@@ -154,50 +157,4 @@ func apply(rule *network.Rule, route network.Route) network.Route {
 		route.Tags = slices.DeleteFunc(slices.Clone(route.Tags), func(tag int32) bool { return hasTag(rule.Tags, tag) })
 	}
 	return route
-}
-
-// Compare sets a route that came over an edge against the one that its receiver
-// has. It returns the least precise level that tells them apart, and whether the
-// new one is better there.
-func (r *Routing) Compare(edge int32, route *network.Route) (level network.Level, better bool) {
-	receiver := r.Receivers[edge]
-	if !r.Has[receiver] {
-		return network.AnyLevel, true
-	}
-	held := &r.Routes[receiver].Values
-	for i, attribute := range r.Protocol.Order(network.FullLevel) {
-		if offered := route.Values[attribute]; offered != held[attribute] {
-			return r.Protocol.Levels()[i+1], (offered > held[attribute]) == (attribute == network.LocalPref)
-		}
-	}
-	return network.FullLevel, r.Senders[edge] < r.Senders[r.State.Via[receiver]]
-}
-
-// exportCache applies each route map once for all of a sender's edges.
-type exportCache struct {
-	exports []Export // by route map
-	filled  []int64
-	epoch   int64
-}
-
-func newExportCache(n *network.Network) exportCache {
-	return exportCache{exports: make([]Export, len(n.Maps)), filled: make([]int64, len(n.Maps))}
-}
-
-// eachBetterOffer visits the sender's offers that beat their receivers' routes.
-func (r *Routing) eachBetterOffer(sender int32, cache *exportCache, visit func(edge int32, route *network.Route, level network.Level)) {
-	cache.epoch++
-	for _, arc := range r.Out.At(sender) {
-		index := r.MapOf[arc.Edge]
-		if cache.filled[index] != cache.epoch {
-			cache.filled[index], cache.exports[index] = cache.epoch, r.Export(arc.Edge)
-		}
-		export := &cache.exports[index]
-		if !export.Permitted || r.down[arc.Edge] || r.IsRoot(arc.Node) {
-			continue
-		}
-		if level, better := r.Compare(arc.Edge, &export.Route); better && (!r.Has[arc.Node] || !r.OnPath(arc.Node, sender)) {
-			visit(arc.Edge, &export.Route, level)
-		}
-	}
 }

@@ -2,6 +2,7 @@ package simulate
 
 import (
 	"context"
+	"math"
 
 	"acorn-solve/acorn/internal/network"
 	"acorn-solve/internal/digraph"
@@ -25,51 +26,53 @@ func Settle(ctx context.Context, p *network.Problem, conditions network.Conditio
 func Run(ctx context.Context, p *network.Problem, conditions network.Conditions) *Routing {
 	const passes, leastWork = 50, 10_000
 	routing, roots := newRouting(p, conditions)
-	s := &simulation{Routing: routing, pending: make([]bool, p.Routers), announced: make([]bool, p.Routers)}
+	s := &simulation{
+		Routing: routing, offers: newOffers(routing), queue: newQueue(p.Routers),
+		pending: make([]bool, p.Routers), announced: make([]bool, p.Routers),
+	}
 	for _, root := range roots {
 		s.schedule(root)
 	}
-	cache := newExportCache(p.Network)
-	for budget := leastWork + passes*(p.Routers+len(p.Senders)); s.queue.Len() > 0; {
-		sender, key := s.queue.Pop()
-		if !s.pending[sender] || key != s.priority(sender) {
-			continue
+	for budget := leastWork + passes*(p.Routers+len(p.Senders)); !s.queue.isEmpty(); {
+		senders, key := s.queue.nextRound()
+		for i, sender := range senders {
+			if !s.pending[sender] || key != s.priority(sender) {
+				continue
+			}
+			if s.work += 1 + len(p.Out.At(sender)); s.work > budget || i%checkEvery == 0 && ctx.Err() != nil {
+				return nil
+			}
+			s.pending[sender], s.announced[sender] = false, true
+			s.offers.eachBetter(sender, s.adopt)
 		}
-		if s.work += 1 + len(p.Out.At(sender)); s.work > budget || ctx.Err() != nil {
-			return nil
-		}
-		s.pending[sender], s.announced[sender] = false, true
-		s.eachBetterOffer(sender, &cache, s.adopt)
 	}
 	return routing
 }
 
 type simulation struct {
 	*Routing
-	queue     digraph.Heap
+	offers    *offers
+	queue     queue
 	pending   []bool // by router: it has a route to announce
 	announced []bool // by router: others may have built on its route
 	work      int
 }
 
+// priority is the first word of a router's rank, less one bit.
 func (s *simulation) priority(router int32) int64 {
-	values := &s.Routes[router].Values
-	if s.Protocol == network.OSPF {
-		return int64(values[network.Cost])
-	}
-	return int64(^values[network.LocalPref])<<31 | int64(min(values[network.PathLen], 1<<31-1))
+	major := s.ranks[router].major
+	return int64(major>>32<<31 | min(major&math.MaxUint32, math.MaxInt32))
 }
 
 func (s *simulation) schedule(router int32) {
 	s.pending[router] = true
-	s.queue.Push(router, s.priority(router))
+	s.queue.add(router, s.priority(router))
 }
 
-func (s *simulation) adopt(edge int32, route *network.Route, _ network.Level) {
-	receiver := s.Receivers[edge]
-	orphans := s.withdrawBelow(receiver)
-	s.take(edge, *route)
-	s.schedule(receiver)
+func (s *simulation) adopt(arc digraph.Arc, better *offer) {
+	orphans := s.withdrawBelow(arc.Node)
+	s.take(s.offers.sender, arc, better)
+	s.schedule(arc.Node)
 	for _, orphan := range orphans {
 		s.reconsider(orphan)
 	}
@@ -85,7 +88,7 @@ func (s *simulation) withdrawBelow(router int32) []int32 {
 		s.work += len(s.Out.At(subtree[i]))
 		for _, arc := range s.Out.At(subtree[i]) {
 			if s.State.Via[arc.Node] == arc.Edge {
-				s.State.Via[arc.Node], s.Has[arc.Node], s.pending[arc.Node] = network.None, false, false
+				s.State.Via[arc.Node], s.ranks[arc.Node], s.Has[arc.Node], s.pending[arc.Node] = network.None, noRoute, false, false
 				subtree = append(subtree, arc.Node)
 			}
 		}
@@ -100,10 +103,8 @@ func (s *simulation) reconsider(router int32) {
 		if !s.announced[arc.Node] || s.down[arc.Edge] {
 			continue
 		}
-		if export := s.Export(arc.Edge); export.Permitted {
-			if _, better := s.Compare(arc.Edge, &export.Route); better {
-				s.take(arc.Edge, export.Route)
-			}
+		if made := s.offerOn(arc.Edge); made.rank.from(arc.Node).beats(s.ranks[router]) {
+			s.take(arc.Node, digraph.Arc{Edge: arc.Edge, Node: router}, &made)
 		}
 	}
 	if s.Has[router] {

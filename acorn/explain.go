@@ -90,7 +90,7 @@ func (e explainer) describe(router int32) string {
 	if edge := r.State.Via[router]; edge != network.None {
 		source = "from " + r.Label(r.Senders[edge])
 	}
-	return fmt.Sprintf("%s has a route %s (%s)", r.Label(router), source, e.attributes(r.Routes[router]))
+	return fmt.Sprintf("%s has a route %s (%s)", r.Label(router), source, e.attributes(*r.Routes[router]))
 }
 
 func (e explainer) complaint(router int32) string {
@@ -192,7 +192,7 @@ func (e explainer) hop(edge int32) Hop {
 	if export.Rule != nil && r.MapOf[edge] != network.NoPolicy && !r.IsDown(edge) {
 		h.Rule, rule = new(export.Rule.Seq), fmt.Sprintf("rule %d%s", export.Rule.Seq, ofMap)
 	}
-	switch held := e.attributes(r.Routes[sender]); {
+	switch held := e.attributes(*r.Routes[sender]); {
 	case r.IsDown(edge):
 		h.Outcome, h.Detail = "down", "the link is down"
 	case export.Permitted:

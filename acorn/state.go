@@ -136,7 +136,7 @@ func (n *Network) environmentOf(r *simulate.Routing) *State {
 func (n *Network) route(r *simulate.Routing, router int32) Route {
 	route := Route{Node: n.router(router)}
 	if r.Has[router] {
-		route.Attributes = n.attributes(r.Routes[router])
+		route.Attributes = n.attributes(*r.Routes[router])
 	}
 	if edge := r.State.Via[router]; edge != network.None {
 		route.Via = n.router(r.Senders[edge])

@@ -9,6 +9,7 @@ package network
 import (
 	"slices"
 	"strconv"
+	"sync"
 
 	"acorn-solve/internal/digraph"
 	"acorn-solve/internal/input"
@@ -37,6 +38,8 @@ type Network struct {
 	Relations          []Relation // by edge; nil if none is known
 	Cables             []int32    // by edge: of its link; nil if every link is one cable
 	Tags               []string   // by number
+
+	fans func() *Fans
 }
 
 // Relation is what an edge's sender is to its receiver.
@@ -78,6 +81,7 @@ func New(routers int, senders, receivers []int32) *Network {
 		Routers: routers, Senders: senders, Receivers: receivers,
 		MapOf: make([]int32, len(senders)), Maps: []RouteMap{{Rules: []Rule{NewRule(0, true)}}},
 	}
+	n.fans = sync.OnceValue(n.groupFans)
 	incoming := make(chan digraph.Adjacency)
 	go func() { incoming <- digraph.NewAdjacency(routers, receivers, senders) }()
 	n.Out = digraph.NewAdjacency(routers, senders, receivers)

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"acorn-solve/acorn/internal/network"
-	"acorn-solve/internal/digraph"
 )
 
 // Replay works out the routes of a state, and which routers chose wrongly. It
@@ -49,12 +48,11 @@ func (o *offers) follow(ctx context.Context, via []int32) error {
 			if !o.Has[sender] || o.down[edge] {
 				return o.notOnOffer(router)
 			}
-			o.turnTo(sender)
-			made := o.over(edge)
+			made := o.over(sender, edge, o.MapOf[edge])
 			if made.rank == noRoute {
 				return o.notOnOffer(router)
 			}
-			o.take(sender, digraph.Arc{Edge: edge, Node: router}, made)
+			o.take(sender, edge, router, made)
 		}
 		waiting = waiting[:0]
 	}
@@ -73,8 +71,8 @@ func (o *offers) findMistakes(ctx context.Context) error {
 			return ctx.Err()
 		}
 		if o.Has[sender] {
-			o.eachBetter(sender, func(arc digraph.Arc, better *offer) {
-				wrongAt[arc.Node] = min(wrongAt[arc.Node], o.levelAgainst(arc.Node, &better.route))
+			o.eachBetter(sender, func(_, _, receiver int32, better *offer) {
+				wrongAt[receiver] = min(wrongAt[receiver], o.levelAgainst(receiver, &better.route))
 			})
 		}
 	}

@@ -18,7 +18,7 @@ import (
 type Routing struct {
 	*network.Problem
 	State  network.State
-	Routes []network.Route // by router, where Has
+	Routes []*network.Route // by router, where Has; routers may share one
 	Has    []bool
 	// Mistakes lists the routers that pass over a better offer. Replay fills it.
 	Mistakes []Mistake
@@ -38,7 +38,7 @@ type Mistake struct {
 func newRouting(p *network.Problem, conditions network.Conditions) (r *Routing, roots []int32) {
 	r = &Routing{
 		Problem: p, State: network.State{Conditions: conditions, Via: slices.Repeat([]int32{network.None}, p.Routers)},
-		Routes: make([]network.Route, p.Routers), Has: make([]bool, p.Routers),
+		Routes: make([]*network.Route, p.Routers), Has: make([]bool, p.Routers),
 		down: p.Down, lineage: digraph.NewAncestry(p.Routers), ranks: slices.Repeat([]rank{noRoute}, p.Routers),
 	}
 	if conditions.Len() > 0 {
@@ -46,7 +46,7 @@ func newRouting(p *network.Problem, conditions network.Conditions) (r *Routing, 
 		p.MarkDown(r.down, conditions.Failures)
 	}
 	originate := func(router int32, route network.Route) {
-		r.Routes[router], r.Has[router], roots = route, true, append(roots, router)
+		r.Routes[router], r.Has[router], roots = &route, true, append(roots, router)
 		r.lineage.PlaceRoot(router)
 	}
 	originate(p.Dest, network.Route{Values: network.OriginValues})
@@ -58,12 +58,6 @@ func newRouting(p *network.Problem, conditions network.Conditions) (r *Routing, 
 		}
 	}
 	return r, roots
-}
-
-// take gives the receiver at the end of an arc its sender's offer.
-func (r *Routing) take(sender int32, arc digraph.Arc, made *offer) {
-	r.Routes[arc.Node], r.ranks[arc.Node], r.Has[arc.Node], r.State.Via[arc.Node] = made.route, made.rank.from(sender), true, arc.Edge
-	r.lineage.Place(arc.Node, sender)
 }
 
 // OnPath reports whether the route of holder, which has one, passes through router.
@@ -100,13 +94,13 @@ func (r *Routing) Export(edge int32) Export {
 		if !rule.Permit {
 			return Export{Rule: rule}
 		}
-		return Export{rule, true, apply(rule, r.Routes[sender])}
+		return Export{rule, true, apply(rule, *r.Routes[sender])}
 	}
 	return Export{}
 }
 
 func (r *Routing) matches(match *network.Match, sender int32) bool {
-	route := &r.Routes[sender]
+	route := r.Routes[sender]
 	onPath := func(router int32) bool { return r.OnPath(router, sender) }
 	switch match.Kind {
 	case network.CommIn:

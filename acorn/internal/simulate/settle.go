@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"acorn-solve/acorn/internal/network"
-	"acorn-solve/internal/digraph"
 )
 
 // Settle is [Run] for just the choices.
@@ -27,7 +26,7 @@ func Run(ctx context.Context, p *network.Problem, conditions network.Conditions)
 	const passes, leastWork = 50, 10_000
 	routing, roots := newRouting(p, conditions)
 	s := &simulation{
-		Routing: routing, offers: newOffers(routing), queue: newQueue(p.Routers),
+		offers: newOffers(routing), queue: newQueue(p.Routers),
 		pending: make([]bool, p.Routers), announced: make([]bool, p.Routers),
 	}
 	for _, root := range roots {
@@ -43,15 +42,14 @@ func Run(ctx context.Context, p *network.Problem, conditions network.Conditions)
 				return nil
 			}
 			s.pending[sender], s.announced[sender] = false, true
-			s.offers.eachBetter(sender, s.adopt)
+			s.eachBetter(sender, s.adopt)
 		}
 	}
 	return routing
 }
 
 type simulation struct {
-	*Routing
-	offers    *offers
+	*offers
 	queue     queue
 	pending   []bool // by router: it has a route to announce
 	announced []bool // by router: others may have built on its route
@@ -69,10 +67,10 @@ func (s *simulation) schedule(router int32) {
 	s.queue.add(router, s.priority(router))
 }
 
-func (s *simulation) adopt(arc digraph.Arc, better *offer) {
-	orphans := s.withdrawBelow(arc.Node)
-	s.take(s.offers.sender, arc, better)
-	s.schedule(arc.Node)
+func (s *simulation) adopt(sender, edge, receiver int32, better *offer) {
+	orphans := s.withdrawBelow(receiver)
+	s.take(sender, edge, receiver, better)
+	s.schedule(receiver)
 	for _, orphan := range orphans {
 		s.reconsider(orphan)
 	}
@@ -104,7 +102,7 @@ func (s *simulation) reconsider(router int32) {
 			continue
 		}
 		if made := s.offerOn(arc.Edge); made.rank.from(arc.Node).beats(s.ranks[router]) {
-			s.take(arc.Node, digraph.Arc{Edge: arc.Edge, Node: router}, &made)
+			s.take(arc.Node, arc.Edge, router, &made)
 		}
 	}
 	if s.Has[router] {

@@ -95,9 +95,14 @@ func (r *Report) JUnit(w io.Writer) error {
 		suite.count(test)
 		all.count(test)
 	}
-	text, err := xml.MarshalIndent(all, "", "  ")
-	if err == nil {
-		_, err = io.WriteString(w, xml.Header+string(text)+"\n")
+	if _, err := io.WriteString(w, xml.Header); err != nil {
+		return err
 	}
+	encoder := xml.NewEncoder(w)
+	encoder.Indent("", "  ")
+	if err := encoder.Encode(all); err != nil {
+		return err
+	}
+	_, err := io.WriteString(w, "\n")
 	return err
 }

@@ -1,6 +1,9 @@
 package sat
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Probing guesses one literal and propagates. If that ends in a conflict, its
 // negation is a fact. Only roots of the binary implication graph are tried,
@@ -35,6 +38,30 @@ func (s *Solver) probeFailedLiterals() {
 			return
 		}
 	}
+}
+
+// Refutes reports whether unit propagation finds that lits cannot all be true,
+// within about effort visits to clauses. It makes no guess, asks no theory and
+// learns nothing, so false only means that it could not tell.
+func (s *Solver) Refutes(effort int, lits ...Lit) bool {
+	for _, l := range lits {
+		s.activate(l)
+	}
+	defer s.chargeSimplification(s.ticks)
+	if s.watchWaiting(); !s.propagateRoot() {
+		return true
+	}
+	s.openLevel(0)
+	defer s.retract(0)
+	for _, l := range lits {
+		switch s.values[l] {
+		case isFalse:
+			return true
+		case unassigned:
+			s.assign(l, decided)
+		}
+	}
+	return s.propagateUntil(s.ticks+min(int64(effort), math.MaxInt32)) != noClause
 }
 
 func (s *Solver) inBinaryClause(l Lit) bool {

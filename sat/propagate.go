@@ -1,6 +1,9 @@
 package sat
 
-import "unsafe"
+import (
+	"math"
+	"unsafe"
+)
 
 // propagate assigns every literal that the clauses force, and returns a
 // falsified clause or noClause.
@@ -8,9 +11,12 @@ import "unsafe"
 // A clause watches its first two literals. While neither is false it cannot
 // force anything, so only the watches of a newly false literal need a visit,
 // and backtracking costs nothing. The search spends most of its time here.
-func (s *Solver) propagate() clauseRef {
+func (s *Solver) propagate() clauseRef { return s.propagateUntil(math.MaxInt64) }
+
+// propagateUntil is propagate, but stops short at a tick.
+func (s *Solver) propagateUntil(lastTick int64) clauseRef {
 	conflict, first := noClause, s.head
-	for conflict == noClause && s.head < len(s.trail) {
+	for conflict == noClause && s.head < len(s.trail) && s.ticks <= lastTick {
 		falsified := s.trail[s.head].Not()
 		s.head++
 		list := &s.watches.lists[falsified]

@@ -15,10 +15,16 @@ import (
 
 // pathSet is the question whether a path has one of some routers.
 type pathSet struct {
-	routers []int32 // sorted
-	number  int32
-	fact    analysis.Fact
-	carried bool
+	routers  []int32 // sorted
+	number   int32
+	fact     analysis.Fact
+	carried  bool
+	hasRoots bool // so every path meets it
+}
+
+func (set *pathSet) has(router int32) bool {
+	_, found := slices.BinarySearch(set.routers, router)
+	return found
 }
 
 type pathSets struct {
@@ -35,7 +41,8 @@ func (f *Formula) pathSet(routers []int32) *pathSet {
 	set := f.pathSets.byKey[key]
 	if set == nil {
 		number := len(f.pathSets.byKey)
-		set = &pathSet{slices.Sorted(slices.Values(routers)), int32(number), f.facts.PathFact(key), number*f.edges <= carriedEdges && !f.stress}
+		set = &pathSet{slices.Sorted(slices.Values(routers)), int32(number), f.facts.PathFact(key), number*f.edges <= carriedEdges && !f.stress, false}
+		set.hasRoots = set.has(f.facts.Dest) && !slices.ContainsFunc(f.facts.Externals, func(external int32) bool { return !set.has(external) })
 		f.pathSets.byKey[key] = set
 	}
 	return set
@@ -61,7 +68,7 @@ func (f *Formula) setsOf(match *network.Match) []*pathSet {
 // passes says that the holder's path meets a set. It means nothing if the holder
 // has no route.
 func (s *state) passes(set *pathSet, holder int32) sat.Lit {
-	if _, member := slices.BinarySearch(set.routers, holder); member || s.facts.IsRoot(holder) {
+	if member := set.hasRoots || set.has(holder); member || s.facts.IsRoot(holder) {
 		return s.truth(member)
 	}
 	if value, known := s.facts.Knows(holder, set.fact); known {

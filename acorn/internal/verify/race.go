@@ -127,13 +127,18 @@ func (v *verifier) endTurn() error {
 // turnLength is the number of conflicts after which a search has stalled. Each
 // costs more in a larger formula.
 func (s *session) turnLength() int64 {
-	const shortest, longest, assignments = 50, 4000, 40_000_000
-	switch {
+	const shortest, longest, assignments, beforeNarrowing = 50, 4000, 40_000_000, 16
+	turn := max(shortest, min(assignments/s.solver.Stats().Variables, longest))
+	switch stress := tuning.From(s.ctx).Stress; {
+	case !s.narrowed && stress:
+		return 0
+	case !s.narrowed:
+		return turn / beforeNarrowing
 	case s.yield == nil:
 		return -1
-	case tuning.From(s.ctx).Stress:
+	case stress:
 		return 3 + s.solver.Stats().Conflicts/4
 	default:
-		return max(shortest, min(assignments/s.solver.Stats().Variables, longest))
+		return turn
 	}
 }

@@ -10,10 +10,11 @@ import (
 // session is a formula in a solver.
 type session struct {
 	*verifier
-	solver  *sat.Solver
-	formula *encode.Formula
-	graphs  []*graphtheory.Graph
-	counted sat.Stats // the part of the solver's work that is in the stats
+	solver   *sat.Solver
+	formula  *encode.Formula
+	graphs   []*graphtheory.Graph
+	narrowed bool
+	counted  sat.Stats // the part of the solver's work that is in the stats
 }
 
 func (v *verifier) newSession(facts *analysis.Result, inside []bool) (s *session, err error) {
@@ -68,17 +69,26 @@ func (s *session) solve(assumptions ...sat.Lit) sat.Status {
 
 // findViolation reports whether a target can hold under some assumptions.
 func (s *session) findViolation(target sat.Lit, assumptions []sat.Lit) (found bool, err error) {
-	s.solver.SetConflictBudget(s.turnLength())
-	for assumptions = append(assumptions, target); err == nil; err = s.endTurn() {
-		switch s.solve(assumptions...) {
-		case sat.Satisfiable:
-			return true, nil
-		case sat.Unsatisfiable:
-			if len(assumptions) == 1 {
-				s.solver.AddClause(target.Not())
-			}
+	for assumptions = append(assumptions, target); err == nil; {
+		s.solver.SetConflictBudget(s.turnLength())
+		switch status := s.solve(assumptions...); {
+		case status == sat.Unsatisfiable && len(assumptions) == 1:
+			s.solver.AddClause(target.Not())
 			return false, nil
+		case status != sat.Unknown:
+			return status == sat.Satisfiable, nil
+		case s.narrowed:
+			err = s.endTurn()
+		default:
+			err = s.narrow()
 		}
 	}
 	return false, err
+}
+
+func (s *session) narrow() error {
+	defer s.begin(Solve)()
+	s.narrowed = true
+	s.formula.Narrow(s.ctx, s.solver.Refutes)
+	return s.ctx.Err()
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -49,6 +50,10 @@ func fuzzSolver(d *draws, c *testCase) error {
 			m.solver.SetConflictBudget(int64(d.below(4)))
 			m.solver.Solve(ctx, drawLits(d, m.lits, d.below(3))...)
 			m.solver.SetConflictBudget(-1)
+		case action == 52:
+			if err := m.probe(d.below(40), drawLits(d, m.lits, d.below(4))); err != nil {
+				return err
+			}
 		case action > 57:
 			if err := m.solve(ctx, drawLits(d, m.lits, d.below(4))); err != nil {
 				return err
@@ -64,6 +69,16 @@ func fuzzSolver(d *draws, c *testCase) error {
 func (m *solverModel) solve(ctx context.Context, assumptions []sat.Lit) error {
 	assumed := &reference.Instance{Clauses: slices.Concat(m.in.Clauses, units(assumptions))}
 	return checkAnswer(m.solver, m.solver.Solve(ctx, assumptions...), assumptions, assumed, m.models)
+}
+
+func (m *solverModel) probe(effort int, lits []sat.Lit) error {
+	hasAll := func(w world) bool {
+		return !slices.ContainsFunc(lits, func(l sat.Lit) bool { return w>>l.Var()&1 == 1 == l.Negated() })
+	}
+	if m.solver.Refutes(effort, lits...) && slices.ContainsFunc(m.models, hasAll) {
+		return fmt.Errorf("%v were refuted, but have a model", lits)
+	}
+	return nil
 }
 
 func (m *solverModel) addVariable() {

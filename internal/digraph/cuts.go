@@ -1,5 +1,7 @@
 package digraph
 
+import "slices"
+
 // Cuts tells which nodes a cheap set of edges can cut off from a growing set of
 // sources. Its searches run backwards from the node, and stop at the first
 // source, so they are short when sources are many.
@@ -40,7 +42,7 @@ func (c *Cuts) Separate(target int32, budget int) (cut, side []int32) {
 		if !found {
 			return c.edgesIntoSide(), c.side
 		}
-		total += int(c.augment(source, target))
+		total += int(c.augment(source, target, int32(budget+1-total)))
 	}
 	return nil, nil
 }
@@ -71,8 +73,8 @@ func (c *Cuts) findSource(target int32) (source int32, found bool) {
 	return 0, false
 }
 
-func (c *Cuts) augment(source, target int32) (amount int32) {
-	amount = 1<<31 - 1
+func (c *Cuts) augment(source, target, most int32) (amount int32) {
+	amount = most
 	for node := source; node != target; node = c.next[node].Node {
 		if edge := c.next[node].Edge; edge < 0 {
 			amount = min(amount, c.flow[^edge])
@@ -88,6 +90,26 @@ func (c *Cuts) augment(source, target int32) (amount int32) {
 		}
 	}
 	return amount
+}
+
+// Walks takes apart the flow that Separate found in place of a cut. Each walk
+// has its edges from a source to the target, and no set within the budget meets
+// them all.
+func (c *Cuts) Walks(target int32) (walks [][]int32) {
+	for {
+		var walk []int32
+		for node := target; !c.isSource[node]; {
+			arcs := c.in.At(node)
+			i := slices.IndexFunc(arcs, func(arc Arc) bool { return c.flow[arc.Edge] > 0 })
+			if i < 0 {
+				return walks
+			}
+			c.flow[arcs[i].Edge]--
+			walk, node = append(walk, arcs[i].Edge), arcs[i].Node
+		}
+		slices.Reverse(walk)
+		walks = append(walks, walk)
+	}
 }
 
 func (c *Cuts) edgesIntoSide() (edges []int32) {

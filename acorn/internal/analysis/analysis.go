@@ -8,7 +8,8 @@
 //     good it is, which rules out the offers below it;
 //   - pruneLoops drops the edges whose receiver is always on the sender's path.
 //
-// Then secureByCuts finds the routers that have a route however links fail.
+// Under a budget of failures, disjoint paths then stand in for the edges that
+// cannot fail.
 //
 // Every result is true of every state that is stable at the level, in every
 // environment of the check. A tree of live edges that gives the sure routers a
@@ -87,8 +88,13 @@ func Run(ctx context.Context, p *network.Problem, level network.Level) (*Result,
 			break
 		}
 	}
-	if kind := p.Property.Kind; len(r.Suspects) > 0 && p.HasBudget() && (kind == network.ReachSingleSrc || kind == network.ReachAllSrc) {
+	switch kind := p.Property.Kind; {
+	case len(r.Suspects) == 0 || !p.HasBudget():
+	case kind == network.ReachSingleSrc || kind == network.ReachAllSrc:
 		r.secureByCuts(ctx)
+		r.Suspects = r.suspects()
+	case len(r.order) > 0 && p.Property.Named() != nil && r.floorByCuts(r.Suspects[0]):
+		r.spread(ctx)
 		r.Suspects = r.suspects()
 	}
 	return r, ctx.Err()

@@ -21,12 +21,7 @@ import (
 func (r *Result) secureByCuts(ctx context.Context) {
 	const mostKept, passes = 4, 32
 	budget := r.MaxLinkFailures + r.MaxRouterFailures
-	cuts, parts := r.certainEdges(int32(budget + 1))
-	for router, sure := range r.Sure {
-		if sure {
-			cuts.AddSource(int32(router))
-		}
-	}
+	cuts, parts := r.certainEdges()
 	// In a random order the sources spread evenly, which keeps the searches short.
 	suspects, exposed := slices.Clone(r.Suspects), make([]bool, 2*r.Routers)
 	rand.New(rand.NewPCG(0, 0)).Shuffle(len(suspects), func(i, j int) { suspects[i], suspects[j] = suspects[j], suspects[i] })
@@ -57,9 +52,38 @@ func (r *Result) secureByCuts(ctx context.Context) {
 	}
 }
 
+// floorByCuts gives a router that cannot fail, and that no cut parts from the
+// sure routers, the worst of the floors along its disjoint paths. One of them
+// works. It reports whether the floor rose.
+func (r *Result) floorByCuts(router int32) bool {
+	if r.Sure[router] {
+		return false
+	}
+	cuts, parts := r.certainEdges()
+	if _, side := cuts.Separate(router, r.MaxLinkFailures+r.MaxRouterFailures); side != nil {
+		return false
+	}
+	var worst rank
+	for _, walk := range cuts.Walks(router) {
+		floor := noFloor
+		for _, step := range walk {
+			if edge := int32(parts[step]); edge >= 0 {
+				r.beginAbove(r.Senders[edge], &floor)
+				floor = r.floorOf(r.export(edge), r.Senders[edge])
+			}
+		}
+		if worst.beats(&floor) {
+			worst = floor
+		}
+	}
+	r.Sure[router], r.floors[router] = true, worst
+	return worst != noFloor
+}
+
 // certainEdges returns the flow network, and what each of its edges stands for.
 // A router that may fail announces from a second node.
-func (r *Result) certainEdges(unbreakable int32) (*digraph.Cuts, []network.Part) {
+func (r *Result) certainEdges() (*digraph.Cuts, []network.Part) {
+	unbreakable := int32(r.MaxLinkFailures + r.MaxRouterFailures + 1)
 	var tails, heads, capacity []int32
 	var parts []network.Part
 	add := func(tail, head int32, part network.Part, units int32) {
@@ -83,5 +107,11 @@ func (r *Result) certainEdges(unbreakable int32) (*digraph.Cuts, []network.Part)
 			add(tail, arc.Node, network.Part(arc.Edge), units)
 		}
 	}
-	return digraph.NewCuts(2*r.Routers, tails, heads, capacity), parts
+	cuts := digraph.NewCuts(2*r.Routers, tails, heads, capacity)
+	for router, sure := range r.Sure {
+		if sure {
+			cuts.AddSource(int32(router))
+		}
+	}
+	return cuts, parts
 }

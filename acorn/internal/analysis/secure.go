@@ -18,21 +18,15 @@ func (r *Result) secure(ctx context.Context) (raised bool) {
 	const mostVisits = 8 // any prefix of the work is sound
 	pending, visits := make([]bool, r.Routers), make([]uint8, r.Routers)
 	var queue digraph.Heap
-	var held []shape
 	pending[r.Dest] = true
 	for queue.Push(r.Dest, 0); queue.Len() > 0 && ctx.Err() == nil; {
 		sender, _ := queue.Pop()
 		if !pending[sender] || visits[sender] == mostVisits {
 			continue
 		}
-		pending[sender], held = false, held[:0]
+		pending[sender] = false
 		visits[sender]++
-		for _, s := range r.shapes[sender] {
-			if r.clip(&s, &r.floors[sender], 0) {
-				held = append(held, s)
-			}
-		}
-		r.cache.begin(held, sender == r.Dest)
+		r.beginAbove(sender, &r.floors[sender])
 		for _, arc := range r.Out.At(sender) {
 			if r.Down[arc.Edge] || r.MayFail(arc.Edge) || r.IsRoot(arc.Node) {
 				continue
@@ -53,12 +47,31 @@ func (r *Result) secure(ctx context.Context) (raised bool) {
 	return raised
 }
 
-func (r *Result) raiseFloor(router, sender int32, e *export) bool {
+// beginAbove readies the cache for those of a sender's routes that are not below a floor.
+func (r *Result) beginAbove(sender int32, floor *rank) {
+	r.cache.begin(nil, sender == r.Dest)
+	for _, s := range r.shapes[sender] {
+		if r.clip(&s, floor, 0) {
+			r.cache.shapes = append(r.cache.shapes, s)
+		}
+	}
+}
+
+// floorOf returns the floor that an export which drops nothing gives its receiver.
+func (r *Result) floorOf(e *export, sender int32) rank {
 	floor := e.worst
+	if e.mayRise || len(e.offers) == 0 {
+		return noFloor
+	}
 	if r.Level == network.FullLevel {
 		floor[bySender] = uint32(sender)
 	}
-	if e.mayRise || !floor.beats(&r.floors[router]) {
+	return floor
+}
+
+func (r *Result) raiseFloor(router, sender int32, e *export) bool {
+	floor := r.floorOf(e, sender)
+	if !floor.beats(&r.floors[router]) {
 		return false
 	}
 	r.floors[router] = floor

@@ -36,12 +36,16 @@ func (v *verifier) newProver(facts *analysis.Result) *prover {
 	return p
 }
 
+func (p *prover) suspects(router int32) bool {
+	_, suspected := p.indexOf[router]
+	return suspected
+}
+
 // refute looks for a violation at a suspect within a cube. If there is none, it
 // returns the chosen edges that the proof used.
 func (p *prover) refute(suspect int32, within cube) (outcome Outcome, used []int32, err error) {
 	outcome = Outcome{Verdict: Holds, Level: p.facts.Level}
-	index, suspected := p.indexOf[suspect]
-	if !suspected {
+	if !p.suspects(suspect) {
 		return outcome, nil, nil
 	}
 	if p.session == nil {
@@ -55,7 +59,7 @@ func (p *prover) refute(suspect int32, within cube) (outcome Outcome, used []int
 	}
 	for {
 		s := p.session
-		switch found, err := s.findViolation(s.formula.Targets[index], s.assumptionsOf(within)); {
+		switch found, err := s.findViolation(s.formula.Targets[p.indexOf[suspect]], s.assumptionsOf(within)); {
 		case err != nil:
 			return Outcome{}, nil, err
 		case !found:

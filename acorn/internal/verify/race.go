@@ -80,15 +80,29 @@ func (v *verifier) chooseSearches(lowest *analysis.Result, goal goal) (Outcome, 
 	if err != nil || outcome.Verdict != Holds {
 		return outcome, err
 	}
+	outcome.Level = v.lowerLevel(lowest, climbed, outcome.Level)
+	return outcome, nil
+}
+
+// lowerLevel returns a level, above one that was tried, at which the analysis
+// repeats a proof. In a large network each try costs more than most proofs, so
+// there is one, and none for a property of a single router.
+func (v *verifier) lowerLevel(lowest *analysis.Result, tried, proved network.Level) network.Level {
+	const large = 10_000 // edges
+	isLarge := len(lowest.Senders) > large
 	for _, level := range lowest.Protocol.Levels() {
-		if level > climbed && level < outcome.Level {
-			// The proof stands even if time runs out.
-			if facts, err := v.analyse(lowest.Problem, level); err == nil && len(facts.Suspects) == 0 {
-				outcome.Level = level
-			}
+		if level <= tried || level >= proved || isLarge && len(lowest.Suspects) == 1 {
+			continue
+		}
+		// The proof stands even if time runs out.
+		if facts, err := v.analyse(lowest.Problem, level); err == nil && len(facts.Suspects) == 0 {
+			return level
+		}
+		if isLarge {
+			break
 		}
 	}
-	return outcome, nil
+	return proved
 }
 
 // race gives searches turns, in order, until one has an answer. Most need just

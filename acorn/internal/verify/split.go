@@ -91,22 +91,21 @@ func (s *splitting) examineCase(suspects []int32, rest func(suspect int32, edges
 
 // settleSuspect returns, with a proof, the routers whose forced routes it used.
 func (s *splitting) settleSuspect(cone *choice.Cone, suspect int32) (outcome Outcome, pinned []int32, err error) {
+	if s.prover != nil && !s.prover.suspects(suspect) {
+		return Outcome{Verdict: Holds}, nil, nil
+	}
 	forced, fails := cone.Judge(suspect)
 	if forced && !fails {
 		return Outcome{Verdict: Holds}, s.graph.Subjects(suspect), nil
 	}
 	// The simulator may find no state, and then there may be none.
-	if s.Property.Kind != network.Determinism && (forced || s.prover == nil) {
+	if s.Property.Kind != network.Determinism && (forced || s.prover == nil || s.prover.session == nil) {
 		if outcome, err = s.simulateViolation(s.Problem, s.conditions()); err != nil || outcome.Verdict == Violated {
 			return outcome, nil, err
 		}
 	}
-	if s.prover == nil {
-		facts, err := s.analyse(s.Problem, network.FullLevel)
-		if err != nil {
-			return Outcome{}, nil, err
-		}
-		s.prover = s.newProver(facts)
+	if err := s.readyProver(); err != nil {
+		return Outcome{}, nil, err
 	}
 	outcome, used, err := s.prover.refute(suspect, cube{s.failed, s.spared, cone.Choices()})
 	for _, edge := range used {
@@ -115,10 +114,26 @@ func (s *splitting) settleSuspect(cone *choice.Cone, suspect int32) (outcome Out
 	return outcome, pinned, err
 }
 
+func (s *splitting) readyProver() error {
+	if s.prover != nil {
+		return nil
+	}
+	facts, err := s.analyse(s.Problem, network.FullLevel)
+	if err == nil {
+		s.prover = s.newProver(facts)
+	}
+	return err
+}
+
 // spend counts the work done, and lets the other searches have a turn now and then.
 func (s *splitting) spend(cone *choice.Cone) error {
-	const turn, perCase, perPropagation = 200_000_000, 500, 10
-	s.work, cone.Work = s.work+cone.Work+perCase, 0
+	const turn, perCase, perPropagation, analysisPerEdge = 200_000_000, 500, 10, 100
+	// Once the cases have cost as much, the analysis is worth a try: it does not mind the budget.
+	if s.work, cone.Work = s.work+cone.Work+perCase, 0; s.work > analysisPerEdge*int64(len(s.Senders)) {
+		if err := s.readyProver(); err != nil {
+			return err
+		}
+	}
 	if s.work+perPropagation*s.propagations < turn && !tuning.From(s.ctx).Stress {
 		return s.ctx.Err()
 	}

@@ -1,0 +1,72 @@
+package main
+
+import (
+	"flag"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+var plant = flag.Bool("plant", false, "run the seeded cases against each planted fault, which takes minutes")
+
+// planted drops one condition of an argument that a proof rests on.
+var planted = []struct{ name, file, right, wrong string }{
+	{"ranking with two preferences", "choice/ranking.go", "g.labels[tail].pref != g.labels[head].pref", "false"},
+	{"ranking with equal preferences apart", "choice/ranking.go", "g.labels[higher].pref == g.labels[lower].pref", "false"},
+	{"ranking with a hop that adds nothing", "choice/ranking.go", " || hop.add == 0", ""},
+	{"ranking with a hop that sets the metric", "choice/ranking.go", "!hop.keep || ", ""},
+	{"ranking with a metric that saturates", "choice/ranking.go", " || g.saturates", ""},
+	{"cone without better classes", "choice/cone.go", "l.pref >= leastPref", "(l.pref == leastPref || leastPref == 0)"},
+	{"forcing an offer short of its bound", "choice/force.go", " && c.offerOf(&values, a.edge) == h.best", " && values[0] >= 0"},
+	{"forcing with externals silent", "choice/force.go", "c.lower(n.Edge, 0)", ""},
+	{"forcing past a path filter", "choice/force.go", " || m.doubts != nil && !m.decides(c.pathTo(h))", ""},
+	{"forcing with no regard to MED", "choice/force.go", "uint64(med)<<32 | ", ""},
+	{"supports without the path", "choice/reasons.go", "c.pin(c.senderTo(h))", ""},
+	{"supports without the neighbours", "choice/reasons.go", "c.ruleOutBetter(h)\n", "\n"},
+	{"supports without distant neighbours", "choice/reasons.go", "c.trace(&c.arcs[index], t.limit, holder.round)", ""},
+	{"supports without ties", "choice/reasons.go", "c.trace(a, metric, holder.round)", "c.trace(a, metric-1, holder.round)"},
+	{"branching that spares for all suspects", "verify/branch.go", "len(branches[i].suspects) == len(suspects)", "true"},
+	{"branching without the solver's routes", "verify/split.go", "pinned = append(pinned, s.Receivers[edge])", "_ = edge"},
+	{"branching without routers", "network/problem.go", "parts = append(parts, RouterPart(receiver))", ""},
+	{"convergence without the routers upstream", "verify/converge.go", "v.graph.Cone(v.graph.Disputed()).Routers()", "v.graph.Disputed()"},
+	{"cuts through filters", "analysis/cuts.go", " || r.export(arc.Edge).mayDrop", ""},
+	{"cuts that spare routers", "analysis/cuts.go", "network.RouterPart(sender), 1)", "network.RouterPart(sender), unbreakable)"},
+	{"cuts one path short", "analysis/cuts.go", "cuts.Separate(suspect, budget)", "cuts.Separate(suspect, budget-1)"},
+	{"floor of the first path alone", "analysis/cuts.go", "range cuts.Walks(router)", "range cuts.Walks(router)[:1]"},
+	{"floor through a rise", "analysis/secure.go", "e.mayRise || ", ""},
+	{"narrowing that leaves no value", "encode/narrow.go", "d.above, progress = d.above[1:], true", "progress = true\nbreak"},
+	{"paths that all begin at the destination", "encode/path.go", "return !set.has(external)", "return false"},
+}
+
+func TestPlantedFaultsAreFound(t *testing.T) {
+	finding := regexp.MustCompile(`seed \d+: .*`)
+	for _, fault := range planted {
+		t.Run(fault.name, func(t *testing.T) {
+			path, _ := filepath.Abs(filepath.Join("../acorn/internal", fault.file))
+			source, err := os.ReadFile(path)
+			if err != nil || strings.Count(string(source), fault.right) != 1 {
+				t.Fatalf("%s should have %q once: %v", fault.file, fault.right, err)
+			}
+			if !*plant {
+				return
+			}
+			faulty, overlay := filepath.Join(t.TempDir(), "faulty.go"), filepath.Join(t.TempDir(), "overlay.json")
+			for file, text := range map[string]string{
+				faulty:  strings.Replace(string(source), fault.right, fault.wrong, 1),
+				overlay: toJSON(map[string]map[string]string{"Replace": {path: faulty}}),
+			} {
+				if err := os.WriteFile(file, []byte(text), 0o666); err != nil {
+					t.Fatal(err)
+				}
+			}
+			output, _ := exec.CommandContext(t.Context(), "go", "test", "-vet=off", "-overlay", overlay, "-failfast", "-parallel", "1", "-run", "TestSeededCases/(network|weighted)").CombinedOutput()
+			if !finding.Match(output) {
+				t.Fatalf("not found:\n%s", output)
+			}
+			t.Logf("%.120s", finding.Find(output))
+		})
+	}
+}

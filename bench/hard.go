@@ -62,7 +62,11 @@ func (b *bench) hardCommand() *cobra.Command {
 				return err
 			}
 		}
-		if h.conclude(); *seed != 0 {
+		h.conclude()
+		if err := h.noteStartUp(); err != nil {
+			return err
+		}
+		if *seed != 0 {
 			return b.save(h.table, fmt.Sprint("hard-seed", *seed))
 		}
 		return b.save(h.table, "hard")
@@ -176,4 +180,15 @@ func (h *hardRun) conclude() {
 	if ratio, count := overPeers(h.results, h.limit.Seconds()); count > 0 {
 		report("speed over the better peer", fmt.Sprintf("%.0f × (geometric mean of %d; a time-out counts as %v)", ratio, count, h.limit), fmt.Sprint(leastRatio, " ×"), ratio >= leastRatio)
 	}
+}
+
+// noteStartUp gives the part of each time that is not spent on the question.
+func (h *hardRun) noteStartUp() error {
+	ours, err := h.best(false, h.binary, "--version")
+	if err != nil {
+		return err
+	}
+	plain, err := h.best(false, h.enumerator)
+	h.table.line(fmt.Sprintf("\nTimes are for the whole process. With nothing to do, acorn-solve takes %s s and the enumerator %s s.", ours.time(), plain.time()))
+	return err
 }

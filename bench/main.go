@@ -73,10 +73,12 @@ func (b *bench) measuring(run func(args []string) error) func(*cobra.Command, []
 	}
 }
 
-// build compiles a program of this checkout, and returns where it is.
+// build compiles a program of this checkout as a release does, and returns where it is.
 func (b *bench) build(pkg string) (string, error) {
 	binary := b.temporary(filepath.Base(pkg) + ".exe")
-	if output, err := exec.CommandContext(b.ctx, "go", "build", "-o", binary, "acorn-solve/"+pkg).CombinedOutput(); err != nil {
+	cmd := exec.CommandContext(b.ctx, "go", "build", "-o", binary, "acorn-solve/"+pkg)
+	cmd.Env = append(os.Environ(), "CGO_ENABLED=0")
+	if output, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building %s: %w\n%s", pkg, err, output)
 	}
 	return binary, nil

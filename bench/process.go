@@ -12,7 +12,8 @@ import (
 // run is one whole process.
 type run struct {
 	seconds   float64
-	megabytes float64 // at its peak; zero where the system does not tell
+	cpu       time.Duration // over all cores
+	megabytes float64       // at its peak; zero where the system does not tell
 	timedOut  bool
 	exitCode  int
 	output    string
@@ -49,7 +50,10 @@ func (b *bench) spawn(limit time.Duration, oneCore bool, command ...string) (run
 	if err := cmd.Run(); b.ctx.Err() != nil || cmd.ProcessState == nil {
 		return run{}, errors.Join(b.ctx.Err(), err)
 	}
-	return run{seconds: time.Since(start).Seconds(), megabytes: peakMegabytes(cmd.ProcessState), timedOut: ctx.Err() != nil, exitCode: cmd.ProcessState.ExitCode()}, nil
+	return run{
+		seconds: time.Since(start).Seconds(), cpu: cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime(),
+		megabytes: peakMegabytes(cmd.ProcessState), timedOut: ctx.Err() != nil, exitCode: cmd.ProcessState.ExitCode(),
+	}, nil
 }
 
 // prepare runs acorn-solve to make an input. That is not timed.

@@ -119,7 +119,7 @@ func (t *targets) allDests(dest string, shards int) {
 		return
 	}
 	count := keep(t, func() (int, error) { return t.checkDests(source, shards) })
-	t.expect(name, fmt.Sprintf(" (%d destinations in %s s)", count, r.time()), r.seconds*float64(shards)/60, mostMinutes, " min")
+	t.expect(name, fmt.Sprintf(" (%d destinations in %s s, %.1f ms of CPU each)", count, r.time(), 1000*r.cpu.Seconds()/float64(count)), r.seconds*float64(shards)/60, mostMinutes, " min")
 	t.expect(name+": memory", "", r.megabytes, 1000, " MB")
 }
 

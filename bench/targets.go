@@ -37,7 +37,7 @@ func (b *bench) targetsCommand() *cobra.Command {
 		t.largestTrees(*largest)
 		t.solverAtWork()
 		for _, file := range files {
-			t.refinement(filepath.Base(file), file, 10, decided)
+			t.within(filepath.Base(file), t.time(file, decided), 10)
 		}
 		return errors.Join(t.err, b.save(t.table, "targets"))
 	})
@@ -69,6 +69,10 @@ func (t *targets) expect(name, context string, value, most float64, unit string)
 }
 
 func (t *targets) within(name string, r run, seconds float64) {
+	if r.timedOut {
+		t.missed(name, fmt.Sprintf("no answer in %.0f s", r.seconds), fmt.Sprint(seconds, " s"))
+		return
+	}
 	t.expect(name, fmt.Sprintf(" (%s, %.0f MB)", r.output, r.megabytes), r.seconds, seconds, " s")
 }
 
@@ -122,15 +126,10 @@ func (t *targets) solverAtWork() {
 	t.within("valley-free, k=8, any 4 link failures", t.time(file, violated, "--max-link-failures", "4"), 30)
 	file = t.tree(valleyFree, 40)
 	t.within("valley-free, k=40, any 2 link failures", t.time(file, holds, "--max-link-failures", "2"), 30)
-	t.refinement("valley-free, k=40", file, 8, holds)
-	t.refinement("valley-free, k=40, determinism", file, 8, holds, "--property", "determinism")
+	t.within("valley-free, k=40", t.time(file, holds), 8)
+	t.within("valley-free, k=40, determinism", t.time(file, holds, "--property", "determinism"), 8)
 	file = t.tree(experiments[0], 12)
-	t.refinement("shortest-path, k=12, max-pathlen 4 under any link failure", file, 8, holds, "--property", "max-pathlen", "--max", "4", "--max-link-failures", "1")
-}
-
-func (t *targets) refinement(name, file string, seconds float64, wanted []acorn.Verdict, flags ...string) {
-	local, global := t.time(file, wanted, flags...), t.time(file, wanted, append(flags, "--refinement", "global")...)
-	t.expect(name, fmt.Sprintf(" (%s; global refinement %.2f s)", local.output, global.seconds), local.seconds, seconds, " s")
+	t.within("shortest-path, k=12, max-pathlen 4 under any link failure", t.time(file, holds, "--property", "max-pathlen", "--max", "4", "--max-link-failures", "1"), 8)
 }
 
 func (t *targets) extremeShapes() {

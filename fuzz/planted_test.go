@@ -62,11 +62,15 @@ func TestPlantedFaultsAreFound(t *testing.T) {
 					t.Fatal(err)
 				}
 			}
-			output, _ := exec.CommandContext(t.Context(), "go", "test", "-vet=off", "-overlay", overlay, "-failfast", "-parallel", "1", "-run", "TestSeededCases/(network|weighted)").CombinedOutput()
-			if !finding.Match(output) {
-				t.Fatalf("not found:\n%s", output)
+			var output []byte
+			for _, tests := range [][]string{{filepath.Dir(path)}, {"-run", "TestSeededCases/weighted"}, {"-run", "TestSeededCases/network"}} {
+				output, _ = exec.CommandContext(t.Context(), "go", append([]string{"test", "-vet=off", "-overlay", overlay}, tests...)...).CombinedOutput()
+				if finding.Match(output) {
+					t.Logf("%.120s", finding.Find(output))
+					return
+				}
 			}
-			t.Logf("%.120s", finding.Find(output))
+			t.Fatalf("not found:\n%s", output)
 		})
 	}
 }

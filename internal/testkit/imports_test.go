@@ -18,6 +18,7 @@ var layers = []string{"cmd", "acorn", "graphtheory", "sat", "internal"}
 var apart = [][2]string{
 	{"acorn/internal/simulate", "acorn/internal/analysis"},
 	{"acorn/internal/simulate", "acorn/internal/encode"},
+	{"acorn/internal/simulate", "acorn/internal/choice"},
 }
 
 func within(pkg, folder string) bool { return pkg == folder || strings.HasPrefix(pkg, folder+"/") }

@@ -1,0 +1,108 @@
+package choice
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"acorn-solve/acorn/internal/analysis"
+	"acorn-solve/acorn/internal/network"
+	"acorn-solve/acorn/internal/simulate"
+	"acorn-solve/acorn/internal/trial"
+)
+
+func graphOf(t *testing.T, seed uint64, routers, extraLinks int32, budget int) *Graph {
+	t.Helper()
+	n := trial.Network(rand.New(rand.NewPCG(seed, 0)), routers, extraLinks)
+	p := network.NewProblem(n, network.Check{
+		Property: network.Property{Kind: network.Convergence}, Environment: network.Environment{MaxLinkFailures: budget},
+	})
+	facts, err := analysis.Run(t.Context(), p, network.AnyLevel)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return New(t.Context(), facts)
+}
+
+func cases(count uint64) uint64 {
+	if testing.Short() {
+		return count / 20
+	}
+	return count
+}
+
+func TestStatesPartOnlyAtDisputedRouters(t *testing.T) {
+	t.Parallel()
+	var ranked, parted int
+	for seed := range cases(12_000) {
+		g := graphOf(t, seed, 4+int32(seed%2), 4, 0)
+		disputed, states := g.Disputed(), trial.RealStates(t.Context(), g.Problem, network.Failures{})
+		if disputed == nil {
+			if ranked++; len(states) != 1 {
+				t.Fatalf("seed %d: ranked, with %d real states", seed, len(states))
+			}
+		}
+		for i := 1; i < len(states); i++ {
+			if parted++; !overlap(disputed, states[0].Disagreements(states[i])) {
+				t.Fatalf("seed %d: two states agree at the disputed routers %v", seed, disputed)
+			}
+		}
+	}
+	if ranked == 0 || parted == 0 {
+		t.Errorf("the cases are one-sided: %d ranked, %d with two states", ranked, parted)
+	}
+}
+
+// holdsForced reports whether a state gives a router the route that the cone does.
+func holdsForced(c *Cone, state *simulate.Routing, router int32) bool {
+	forced := c.routeOf(router)
+	if forced.node == network.None || !state.Has[router] {
+		return state.Has[router] == (forced.node != network.None)
+	}
+	return forced.values == state.Routes[router].Values && slices.Equal(c.pathTo(c.holderOf[router]), state.Path(router))
+}
+
+func TestEveryRealStateHasTheForcedRoutes(t *testing.T) {
+	t.Parallel()
+	for seed := range cases(6000) {
+		g := graphOf(t, seed, 5, 4, 0)
+		states := trial.RealStates(t.Context(), g.Problem, network.Failures{})
+		for router := range int32(g.Routers) {
+			c := g.Cone([]int32{router})
+			if c.Force(g.Down); c.routeOf(router).round == open {
+				if g.Disputed() == nil {
+					t.Fatalf("seed %d: router %d is not forced, though the network is ranked", seed, router)
+				}
+			} else if slices.ContainsFunc(states, func(s *simulate.Routing) bool { return !holdsForced(c, s, router) }) {
+				t.Fatalf("seed %d: router %d has a route other than the forced one", seed, router)
+			}
+		}
+	}
+}
+
+func TestAForcedRouteLastsWhileItsSupportsWork(t *testing.T) {
+	t.Parallel()
+	spared := 0
+	for seed := range cases(3000) {
+		g := graphOf(t, seed, 8+int32(seed%5), 8, 1+int(seed%8/7))
+		states := trial.Settled(t.Context(), g.Problem)
+		for router := range int32(g.Routers) {
+			c := g.Cone([]int32{router})
+			if c.Force(g.Down); c.routeOf(router).round == open {
+				continue
+			}
+			supports := c.Supports([]int32{router})
+			for _, state := range states {
+				if slices.ContainsFunc(supports, state.IsDown) {
+					continue
+				}
+				if spared++; !holdsForced(c, state, router) {
+					t.Fatalf("seed %d: router %d rests on %v, but changes under %v", seed, router, supports, state.State.Failures)
+				}
+			}
+		}
+	}
+	if spared == 0 {
+		t.Error("every failure was among the supports")
+	}
+}

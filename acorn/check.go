@@ -17,6 +17,8 @@ type Check struct {
 	Dest        string
 	Property    Property
 	Environment Environment
+	// Origins also originate the route, as for an anycast address. Unlike Dest, they may fail.
+	Origins []string
 }
 
 // Property is what must be true of every stable state. Set exactly the
@@ -28,6 +30,7 @@ type Property struct {
 	Nodes     []string
 	Forbidden []uint32
 	Max       *uint32
+	Tags      []string
 }
 
 // Environment is the range of conditions in which a property must hold.
@@ -48,7 +51,7 @@ type Environment struct {
 func (n *Network) Checks() []Check {
 	checks := make([]Check, len(n.checks))
 	for i, c := range n.checks {
-		checks[i] = Check{Property: n.spellProperty(c.Property), Environment: Environment{
+		checks[i] = Check{Origins: convert(c.Origins, n.net.Name), Property: n.spellProperty(c.Property), Environment: Environment{
 			FailedNodes: convert(c.FailedRouters, n.net.Name), Externals: convert(c.Externals, n.net.Name),
 			MaxLinkFailures: c.MaxLinkFailures, MaxNodeFailures: c.MaxRouterFailures,
 			FailedLinks: convert(c.FailedLinks, func(link network.Link) [2]string { return [2]string(convert(link[:], n.net.Name)) }),
@@ -70,6 +73,8 @@ func (n *Network) spellProperty(p network.Property) Property {
 			spelt.Via = append([]string{}, convert(p.Via, n.net.Name)...)
 		case "nodes":
 			spelt.Nodes = convert(p.Nodes[:], n.net.Name)
+		case "tags":
+			spelt.Tags = append([]string{}, convert(p.ForbiddenTags, n.tagName)...)
 		case "forbidden":
 			spelt.Forbidden = append([]uint32{}, p.Forbidden...)
 		default:
@@ -111,12 +116,22 @@ func (r *resolver) routers(role string, names []string) []int32 {
 	return convert(names, func(name string) int32 { return r.router(role, name) })
 }
 
+// tag refuses one that the network never mentions, which is likely misspelt.
+func (r *resolver) tag(name string) int32 {
+	tag := slices.Index(r.net.Tags, name)
+	if tag < 0 {
+		r.failf("tags: the network has no tag %s%s", input.Quote(name), input.Nearest(name, slices.Values(r.net.Tags)))
+	}
+	return int32(tag)
+}
+
 func (n *Network) resolve(c Check) (network.Check, error) {
 	if c.Dest == "" {
 		return network.Check{}, errors.New("no destination is given")
 	}
 	r, e := &resolver{Network: n}, c.Environment
 	check := network.Check{Dest: r.router("dest", c.Dest), Property: r.property(c.Property)}
+	check.SetOrigins(r.routers("origins", c.Origins))
 	check.FailedRouters = r.routers("failed_nodes", e.FailedNodes)
 	check.Externals = slices.Compact(slices.Sorted(slices.Values(r.routers("externals", e.Externals))))
 	for _, ends := range e.FailedLinks {
@@ -140,13 +155,17 @@ func (n *Network) resolve(c Check) (network.Check, error) {
 func (r *resolver) property(p Property) network.Property {
 	kind, err := lookUp[network.PropertyKind]("property", p.Name, network.PropertyNames)
 	if err == nil {
-		given := map[string]bool{"src": p.Src != "", "via": p.Via != nil, "nodes": p.Nodes != nil, "forbidden": p.Forbidden != nil, "max": p.Max != nil}
+		given := map[string]bool{
+			"src": p.Src != "", "via": p.Via != nil, "nodes": p.Nodes != nil,
+			"forbidden": p.Forbidden != nil, "max": p.Max != nil, "tags": p.Tags != nil,
+		}
 		err = kind.CheckParams(func(param string) bool { return given[param] })
 	}
 	if err != nil {
 		r.failf("%w", err)
 	}
 	resolved := network.Property{Kind: kind, Via: r.routers("via", p.Via), Forbidden: p.Forbidden}
+	resolved.ForbiddenTags = slices.Compact(slices.Sorted(slices.Values(convert(p.Tags, r.tag))))
 	if p.Src != "" {
 		resolved.Src = r.router("src", p.Src)
 	}

@@ -99,6 +99,8 @@ func (e explainer) complaint(router int32) string {
 		return ", which has been through a valley"
 	case network.Community:
 		return ", with a forbidden community"
+	case network.Untagged:
+		return ", with a forbidden tag"
 	case network.Waypoint:
 		return ", which passes none of the waypoints"
 	case network.MaxPathLen:

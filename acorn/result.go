@@ -41,7 +41,7 @@ type Result struct {
 	Stats      *Stats `json:"stats,omitempty"`
 }
 
-// Params are a property's parameters, and its budgets of failures.
+// Params are a property's parameters, and the check's budgets of failures and further origins.
 type Params struct {
 	Src             Router   `json:"src,omitzero"`
 	Via             []Router `json:"via,omitempty"`
@@ -50,6 +50,8 @@ type Params struct {
 	Max             *uint32  `json:"max,omitempty"`
 	MaxLinkFailures int      `json:"max_link_failures,omitempty"`
 	MaxNodeFailures int      `json:"max_node_failures,omitempty"`
+	Tags            []string `json:"tags,omitempty"`
+	Origins         []Router `json:"origins,omitempty"`
 }
 
 // Stats is the work that a verdict took.
@@ -105,7 +107,7 @@ func (n *Network) newResult(p *network.Problem, outcome verify.Outcome, stats ve
 
 func (n *Network) params(p *network.Problem) Params {
 	spelt := n.spellProperty(p.Property)
-	params := Params{Via: convert(p.Property.Via, n.router), Forbidden: spelt.Forbidden, Max: spelt.Max}
+	params := Params{Via: convert(p.Property.Via, n.router), Forbidden: spelt.Forbidden, Max: spelt.Max, Tags: spelt.Tags, Origins: convert(p.Origins, n.router)}
 	params.MaxLinkFailures, params.MaxNodeFailures = p.MaxLinkFailures, p.MaxRouterFailures
 	if spelt.Src != "" {
 		params.Src = n.router(p.Property.Src)

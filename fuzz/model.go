@@ -12,6 +12,7 @@ type netModel struct {
 	Nodes     int                    `json:"nodes"`
 	Adjacency map[int][]int          `json:"adjacency_list"`
 	Dest      int                    `json:"dest"`
+	Origins   []int                  `json:"origins,omitempty"`
 	Protocol  string                 `json:"protocol"`
 	Policy    map[string][]ruleModel `json:"policy"`
 	Cables    map[string]int         `json:"parallel_links,omitempty"`
@@ -30,16 +31,17 @@ type netModel struct {
 		Externals       []int    `json:"externals,omitempty"`
 	} `json:"environment"`
 
-	links  [][2]int // the lower router first
-	origin *routeModel
+	links      [][2]int // the lower router first
+	originated map[int]*routeModel
 }
 
 type paramsModel struct {
-	Src       *int    `json:"src,omitempty"`
-	Via       []int   `json:"via,omitzero"`
-	Nodes     []int   `json:"nodes,omitempty"`
-	Forbidden []int64 `json:"forbidden,omitzero"`
-	Max       *int64  `json:"max,omitempty"`
+	Src       *int     `json:"src,omitempty"`
+	Via       []int    `json:"via,omitzero"`
+	Nodes     []int    `json:"nodes,omitempty"`
+	Forbidden []int64  `json:"forbidden,omitzero"`
+	Tags      []string `json:"tags,omitzero"`
+	Max       *int64   `json:"max,omitempty"`
 }
 
 type ruleModel struct {
@@ -50,11 +52,12 @@ type ruleModel struct {
 }
 
 type matchModel struct {
-	kind    string // comm, tags, or a type of aspath
-	comms   []int64
-	tags    []string
-	routers []int
-	runs    [][]int
+	kind     string // comm, tags, pathlen, or a type of aspath
+	comms    []int64
+	tags     []string
+	routers  []int
+	runs     [][]int
+	min, max int64
 }
 
 type actionModel struct {
@@ -69,6 +72,8 @@ func (m matchModel) MarshalJSON() ([]byte, error) {
 		return fmt.Appendf(nil, `{"match_attr": "comm", "match_vals": %s}`, toJSON(m.comms)), nil
 	case "tags":
 		return fmt.Appendf(nil, `{"match_attr": "tags", "match_vals": %s}`, toJSON(m.tags)), nil
+	case "pathlen":
+		return fmt.Appendf(nil, `{"match_attr": "pathlen", "match_vals": {"min": %d, "max": %d}}`, m.min, m.max), nil
 	}
 	params := toJSON(m.routers)
 	if m.kind == "sequence" {
@@ -117,9 +122,16 @@ func (d *netDraws) comm() int64 { return int64(d.below(4)) }
 func (d *netDraws) tag() string { return pick(d.draws, "a", "b", "c") }
 
 func newNetModel(d *netDraws) *netModel {
-	dest := d.router()
-	return &netModel{Nodes: d.nodes, Dest: dest, origin: &routeModel{lp: 100, path: []int{dest}}, Protocol: "bgp",
-		Adjacency: map[int][]int{}, Policy: map[string][]ruleModel{}, Cables: map[string]int{}}
+	n := &netModel{Nodes: d.nodes, Dest: d.router(), Protocol: "bgp", Adjacency: map[int][]int{}, Policy: map[string][]ruleModel{}, Cables: map[string]int{}}
+	// Externals are drawn from the routers before the destination.
+	if d.nodes > 3 && d.oneIn(6) {
+		n.Origins = []int{(n.Dest + 1) % d.nodes}
+	}
+	n.originated = map[int]*routeModel{}
+	for _, origin := range append([]int{n.Dest}, n.Origins...) {
+		n.originated[origin] = &routeModel{lp: 100, path: []int{origin}}
+	}
+	return n
 }
 
 func drawNetwork(source *draws) *netModel {
@@ -130,7 +142,7 @@ func drawNetwork(source *draws) *netModel {
 		n.Protocol, attributes = "ospf", []string{"comm", "cost", "cost", "tags", "lp"}
 	}
 	for range 3 {
-		d.matches = append(d.matches, pick(source, "comm", "comm", "tags", "has_any", "has_all", "sequence"))
+		d.matches = append(d.matches, pick(source, "comm", "comm", "tags", "has_any", "has_all", "sequence", "pathlen"))
 		d.attributes = append(d.attributes, pick(source, attributes...))
 	}
 	n.drawProperty(d)
@@ -189,6 +201,9 @@ func (d *netDraws) rule(seq int, conditional bool) ruleModel {
 			match.comms = drawList(d.draws, d.comm)
 		case "tags":
 			match.tags = drawList(d.draws, d.tag)
+		case "pathlen":
+			match.min = int64(d.below(4))
+			match.max = pick(d.draws, match.min, match.min+1, match.min+3, math.MaxUint32)
 		case "sequence":
 			match.runs = drawList(d.draws, func() []int { return []int{d.router(), d.router()}[:pick(d.draws, 1, 1, 2)] })
 		default:
@@ -198,7 +213,10 @@ func (d *netDraws) rule(seq int, conditional bool) ruleModel {
 	}
 	for i, attribute := range d.attributes {
 		if !slices.Contains(d.attributes[:i], attribute) && d.oneIn(2) {
-			rule.Actions = append(rule.Actions, d.action(attribute))
+			action := d.action(attribute)
+			if rule.Actions = append(rule.Actions, action); action.op == "add" && d.oneIn(3) {
+				rule.Actions = append(rule.Actions, actionModel{attribute: "tags", op: "remove", tags: drawList(d.draws, d.tag)})
+			}
 		}
 	}
 	return rule
@@ -225,7 +243,7 @@ func (d *netDraws) action(attribute string) actionModel {
 func (n *netModel) drawProperty(d *netDraws) {
 	p := &n.Property
 	p.Name = pick(d.draws, "reach-singlesrc", "reach-allsrc", "isolation", "valley-free", "no-transit", "convergence",
-		"community", "waypoint", "max-pathlen", "equivalence", "origin", "determinism")
+		"community", "waypoint", "max-pathlen", "equivalence", "origin", "determinism", "untagged")
 	switch p.Name {
 	case "reach-allsrc", "convergence", "determinism":
 		return
@@ -237,6 +255,8 @@ func (n *netModel) drawProperty(d *netDraws) {
 		return
 	case "community":
 		p.Params.Forbidden, d.attributes[0] = drawList(d.draws, d.comm), "comm"
+	case "untagged":
+		p.Params.Tags, d.attributes[0] = drawList(d.draws, d.tag), "tags"
 	case "valley-free":
 		d.attributes[0] = "comm"
 	case "waypoint":

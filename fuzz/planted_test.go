@@ -22,7 +22,7 @@ var planted = []struct{ name, file, right, wrong string }{
 	{"cone without better classes", "choice/cone.go", "l.pref >= leastPref", "(l.pref == leastPref || leastPref == 0)"},
 	{"forcing an offer short of its bound", "choice/force.go", " && c.offerOf(&values, a.edge) == h.best", " && values[0] >= 0"},
 	{"forcing with externals silent", "choice/force.go", "c.lower(n.Edge, 0)", ""},
-	{"forcing past a path filter", "choice/force.go", " || m.doubts != nil && !m.decides(c.pathTo(h))", ""},
+	{"forcing past a path filter", "choice/force.go", " || m.doubts != nil && !m.decides(c.pathTo(h), sender.values[network.PathLen])", ""},
 	{"forcing with no regard to MED", "choice/force.go", "uint64(med)<<32 | ", ""},
 	{"supports without the path", "choice/reasons.go", "c.pin(c.senderTo(h))", ""},
 	{"supports without the neighbours", "choice/reasons.go", "c.ruleOutBetter(h)\n", "\n"},
@@ -38,7 +38,7 @@ var planted = []struct{ name, file, right, wrong string }{
 	{"floor of the first path alone", "analysis/cuts.go", "range cuts.Walks(router)", "range cuts.Walks(router)[:1]"},
 	{"floor through a rise", "analysis/secure.go", "e.mayRise || ", ""},
 	{"narrowing that leaves no value", "encode/narrow.go", "d.above, progress = d.above[1:], true", "progress = true\nbreak"},
-	{"paths that all begin at the destination", "encode/path.go", "return !set.has(external)", "return false"},
+	{"paths that all begin at the destination", "encode/path.go", "f.facts.Roots()", "f.facts.Roots()[:1]"},
 }
 
 func TestPlantedFaultsAreFound(t *testing.T) {

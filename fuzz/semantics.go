@@ -47,7 +47,7 @@ func (n *netModel) levels() []string {
 }
 
 func (n *netModel) isRoot(router int) bool {
-	return router == n.Dest || slices.Contains(n.Environment.Externals, router)
+	return n.originated[router] != nil || slices.Contains(n.Environment.Externals, router)
 }
 
 func (n *netModel) cables(link [2]int) int { return max(1, n.Cables[edgeKey(link[0], link[1])]) }
@@ -123,6 +123,8 @@ func (m matchModel) holds(route *routeModel) bool {
 		return slices.Contains(m.comms, route.comm)
 	case "tags":
 		return shares(m.tags, route.tags)
+	case "pathlen":
+		return m.min <= route.pathlen && route.pathlen <= m.max
 	case "has_any":
 		return shares(m.routers, route.path)
 	case "has_all":
@@ -145,7 +147,8 @@ func saturate(n int64) int64 { return max(0, min(n, math.MaxUint32)) }
 
 func (n *netModel) act(actions []actionModel, old *routeModel, receiver int) *routeModel {
 	r := &routeModel{old.comm, 100, saturate(old.pathlen + 1), 0, saturate(old.cost + 1), old.tags, append(slices.Clone(old.path), receiver), nil}
-	for _, a := range actions {
+	// A removal comes before an addition.
+	for _, a := range slices.SortedStableFunc(slices.Values(actions), func(a, b actionModel) int { return cmp.Compare(b.op, a.op) }) {
 		number := func(value *int64, from int64) {
 			*value = saturate(map[string]int64{"set": a.number, "prop": from, "incr": from + a.number, "decr": from - a.number}[a.op])
 		}
@@ -162,8 +165,8 @@ func (n *netModel) act(actions []actionModel, old *routeModel, receiver int) *ro
 			number(&r.cost, old.cost)
 		case "bgp tags", "ospf tags":
 			tags := map[string]bool{}
-			for _, tag := range slices.Concat(old.tags, a.tags) {
-				had, listed := slices.Contains(old.tags, tag), slices.Contains(a.tags, tag)
+			for _, tag := range slices.Concat(r.tags, a.tags) {
+				had, listed := slices.Contains(r.tags, tag), slices.Contains(a.tags, tag)
 				if map[string]bool{"set": listed, "add": true, "remove": had && !listed, "prop": had}[a.op] {
 					tags[tag] = true
 				}
@@ -177,7 +180,9 @@ func (n *netModel) act(actions []actionModel, old *routeModel, receiver int) *ro
 // stateOf follows each router's choice of sender, or -1, and reports whether all are on offer.
 func (n *netModel) stateOf(env environment, senders []int) (stateModel, bool) {
 	state := make(stateModel, n.Nodes)
-	state[n.Dest] = n.origin
+	for origin, route := range n.originated {
+		state[origin] = route
+	}
 	for external, route := range env.announced {
 		state[external] = route
 	}
@@ -248,12 +253,14 @@ func (n *netModel) violates(env environment, state stateModel) bool {
 		return src != nil && src.comm == 3
 	case "community":
 		return src != nil && slices.Contains(p.Forbidden, src.comm)
+	case "untagged":
+		return src != nil && shares(p.Tags, src.tags)
 	case "waypoint":
 		return src != nil && !shares(p.Via, src.path)
 	case "max-pathlen":
 		return src != nil && src.pathlen > *p.Max
 	case "origin":
-		return src != nil && src.path[0] != n.Dest
+		return src != nil && n.originated[src.path[0]] == nil
 	case "equivalence":
 		return !n.alike(state[p.Nodes[0]], state[p.Nodes[1]])
 	case "no-transit":

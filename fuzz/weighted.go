@@ -16,7 +16,7 @@ func fuzzWeighted(source *draws, c *testCase) error {
 	// Under stress the plain searches would often finish first, and hide a fault.
 	ctx, cancel := context.WithTimeout(context.Background(), deadline)
 	defer cancel()
-	d := &netDraws{draws: source, nodes: 4 + source.below(5), matches: []string{"comm", "tags", "has_any", "has_all", "sequence"}}
+	d := &netDraws{draws: source, nodes: 4 + source.below(5), matches: []string{"comm", "tags", "has_any", "has_all", "sequence", "pathlen"}}
 	n := &netCase{netModel: drawWeighted(d), ctx: ctx, onlyReal: true}
 	c.file = func() string { return toJSON(n.netModel) + "\n" }
 	scenarios := n.allScenarios(source, len(n.levels())-1)
@@ -65,7 +65,7 @@ func drawWeighted(d *netDraws) *netModel {
 	e := &n.Environment
 	budgets := pick(d.draws, [2]int{1, 0}, [2]int{2, 0}, [2]int{2, 0}, [2]int{0, 1}, [2]int{0, 2}, [2]int{1, 1}, [2]int{3, 0})
 	if e.MaxLinkFailures, e.MaxNodeFailures = budgets[0], budgets[1]; budgets[0]+budgets[1] == 1 && d.oneIn(3) {
-		e.Externals = []int{(n.Dest + 1) % d.nodes}
+		e.Externals = []int{(n.Dest + d.nodes - 1) % d.nodes}
 	}
 	return n
 }

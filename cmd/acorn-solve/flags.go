@@ -53,6 +53,7 @@ func outputFlag(cmd *cobra.Command) *string {
 
 func destFlag(cmd *cobra.Command, o *batch.Overrides) {
 	cmd.Flags().Func("dest", "the `router` that originates the route", routerInto(&o.Dest))
+	cmd.Flags().StringSliceVar(&o.Origins, "origins", nil, "further `routers` that originate it, with commas between")
 }
 
 // routerInto refuses an empty name, as from a shell variable that is not set.
@@ -82,6 +83,7 @@ func checkFlags(cmd *cobra.Command, o *batch.Overrides) {
 		}
 		return nil
 	})
+	flags.StringSliceVar(&p.Tags, "tags", nil, "the `tags` that untagged forbids, with commas between")
 	flags.Func("max", "the longest `length` that max-pathlen allows", func(text string) error {
 		length, err := parseNumber(text)
 		p.Max = &length

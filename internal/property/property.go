@@ -5,7 +5,7 @@ package property
 // Names spells the properties as files do, in the order of network.PropertyKind.
 var Names = []string{
 	"reach-singlesrc", "reach-allsrc", "isolation", "valley-free", "no-transit", "convergence",
-	"community", "waypoint", "max-pathlen", "equivalence", "origin", "determinism",
+	"community", "waypoint", "max-pathlen", "equivalence", "origin", "determinism", "untagged",
 }
 
 // Params returns the parameters that a property takes, all of them required.
@@ -19,6 +19,8 @@ func Params(name string) []string {
 		return []string{"src", "via"}
 	case "max-pathlen":
 		return []string{"src", "max"}
+	case "untagged":
+		return []string{"src", "tags"}
 	case "equivalence":
 		return []string{"nodes"}
 	default:

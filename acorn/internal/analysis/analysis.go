@@ -63,7 +63,9 @@ func newResult(p *network.Problem, level network.Level) *Result {
 	for edge, receiver := range p.Receivers {
 		r.Live[edge] = !p.Down[edge] && !p.IsRoot(receiver)
 	}
-	r.Sure[p.Dest] = true
+	for _, origin := range p.Originators() {
+		r.Sure[origin] = true
+	}
 	for attribute := range network.Attributes {
 		r.bounds[attribute] = boundsOf(p, attribute)
 	}
@@ -103,7 +105,7 @@ func Run(ctx context.Context, p *network.Problem, level network.Level) (*Result,
 // pruneLoops reports whether it dropped an edge.
 func (r *Result) pruneLoops() (pruned bool) {
 	var tree digraph.Dominators
-	tree.Compute(&r.Out, &r.In, r.roots(), func(edge int32) bool { return r.Live[edge] })
+	tree.Compute(&r.Out, &r.In, r.Roots(), func(edge int32) bool { return r.Live[edge] })
 	for edge, live := range r.Live {
 		if live && tree.Dominates(r.Receivers[edge], r.Senders[edge]) {
 			r.Live[edge], pruned = false, true
@@ -112,8 +114,6 @@ func (r *Result) pruneLoops() (pruned bool) {
 	return pruned
 }
 
-func (r *Result) roots() []int32 { return append([]int32{r.Dest}, r.Externals...) }
-
 // MayHaveRoute reports whether a router can have a route at all.
 func (r *Result) MayHaveRoute(router int32) bool {
 	return r.shapes == nil || len(r.shapes[router]) > 0
@@ -121,7 +121,7 @@ func (r *Result) MayHaveRoute(router int32) bool {
 
 // Ranges returns ranges, perhaps overlapping, that hold a router's value.
 func (r *Result) Ranges(router int32, attribute network.Attribute) []Range {
-	if router == r.Dest {
+	if r.Originates(router) {
 		return []Range{point(network.OriginValues[attribute])}
 	}
 	if !r.tracked[attribute] || !r.MayHaveRoute(router) {

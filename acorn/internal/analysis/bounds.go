@@ -23,7 +23,11 @@ func boundsOf(p *network.Problem, attribute network.Attribute) bounds {
 		for i := range routeMap.Rules {
 			rule := &routeMap.Rules[i]
 			for _, match := range rule.Matches {
-				compared = append(compared, match.Comms...)
+				if attribute == network.Comm {
+					compared = append(compared, match.Comms...)
+				} else if attribute == network.PathLen && match.Kind == network.LengthIn {
+					compared = append(compared, match.Min, match.Max)
+				}
 			}
 			if !rule.Permit {
 				continue
@@ -46,13 +50,13 @@ func boundsOf(p *network.Problem, attribute network.Attribute) bounds {
 	if falls {
 		b.Lo = 0
 	}
-	if len(p.Externals) > 0 && (inherited || attribute == network.Comm || examinesExternal(p)) {
+	if len(p.Externals) > 0 && (inherited || compared != nil || attribute == network.Comm || examinesExternal(p)) {
 		b.Range, b.announced = everything, everything
 		if attribute == network.Comm {
 			// Only equality matters, and no property compares more than two routes.
 			values = withNeighbours(slices.Concat(values, compared, p.Property.Forbidden, []uint32{network.ValleyComm}), 2)
 		} else {
-			values = withNeighbours(append(values, p.Property.Max), len(p.Externals))
+			values = withNeighbours(slices.Concat(values, compared, []uint32{p.Property.Max}), len(p.Externals))
 		}
 	}
 	if step == 0 && !falls {

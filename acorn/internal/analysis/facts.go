@@ -18,7 +18,8 @@ type facts struct {
 	tags     Fact
 	byRouter []Fact // the path facts that a router makes true
 
-	property    Fact // what waypoint or origin asks of the path
+	property    Fact // what waypoint or origin asks of the path, or untagged of the tags
+	vague       bool // some of those tags are not tracked
 	notCustomer Fact // for no-transit: the route came from a peer or provider
 }
 
@@ -35,6 +36,13 @@ func (f *facts) trackTag(tag int32) Fact {
 		f.ofTag[tag], f.tags = bit, f.tags|bit
 	}
 	return bit
+}
+
+func (f *facts) ofTags(tags []int32) (set Fact) {
+	for _, tag := range tags {
+		set |= f.ofTag[tag]
+	}
+	return set
 }
 
 func (f *facts) trackPath(routers []int32) Fact {
@@ -81,6 +89,11 @@ func (r *Result) compile() {
 		f.property = f.trackPath(r.Property.Via)
 	case network.Origin:
 		f.property = f.trackPath(r.Externals)
+	case network.Untagged:
+		for _, tag := range r.Property.ForbiddenTags {
+			bit := f.trackTag(tag)
+			f.property, f.vague = f.property|bit, f.vague || bit == 0
+		}
 	case network.NoTransit:
 		f.notCustomer = f.allocate()
 	}
@@ -97,8 +110,9 @@ func (r *Result) compile() {
 	}
 	for _, filter := range r.filters {
 		for i := range filter {
-			for _, tag := range filter[i].Tags {
-				filter[i].tagFacts |= f.ofTag[tag]
+			c := &filter[i]
+			if c.removed, c.added = f.ofTags(c.RemoveTags), f.ofTags(c.AddTags); c.ClearTags {
+				c.removed = f.tags
 			}
 		}
 	}
@@ -111,6 +125,8 @@ func (r *Result) compileMatch(match *network.Match) test {
 	switch match.Kind {
 	case network.CommIn:
 		r.tracked[network.Comm] = true
+	case network.LengthIn:
+		r.tracked[network.PathLen] = true
 	case network.TagIn:
 		for _, tag := range match.Tags {
 			include(r.facts.trackTag(tag))

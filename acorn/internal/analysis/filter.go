@@ -12,8 +12,8 @@ type filter []clause
 
 type clause struct {
 	*network.Rule
-	tests    []test
-	tagFacts Fact // of Rule.Tags
+	tests          []test
+	removed, added Fact // of tags
 }
 
 type test struct {
@@ -27,6 +27,9 @@ type test struct {
 func (t *test) narrow(s *shape, pass bool) bool {
 	if t.Kind == network.CommIn {
 		return t.narrowComm(&s.values[network.Comm], pass)
+	}
+	if t.Kind == network.LengthIn {
+		return t.narrowLength(&s.values[network.PathLen], pass)
 	}
 	wanted, unwanted := &s.mayHold, &s.mayFail
 	if !pass {
@@ -57,6 +60,23 @@ func (t *test) narrowComm(comm *Range, pass bool) bool {
 			return false
 		}
 		comm.Lo++
+	}
+	return true
+}
+
+func (t *test) narrowLength(length *Range, pass bool) bool {
+	inside := Range{max(length.Lo, t.Min), min(length.Hi, t.Max)}
+	switch {
+	case inside.Lo > inside.Hi:
+		return !pass
+	case pass:
+		*length = inside
+	case inside == *length:
+		return false
+	case inside.Lo == length.Lo:
+		length.Lo = inside.Hi + 1
+	case inside.Hi == length.Hi:
+		length.Hi = inside.Lo - 1
 	}
 	return true
 }
@@ -143,15 +163,8 @@ func (r *Result) apply(c *clause, s shape, e *export) {
 			*value = Range{subtract(value.Lo, action.Value), subtract(value.Hi, action.Value)}
 		}
 	}
-	switch c.TagOp {
-	case network.Set:
-		s.unset(r.facts.tags)
-		s.set(c.tagFacts)
-	case network.Add:
-		s.set(c.tagFacts)
-	case network.Remove:
-		s.unset(c.tagFacts)
-	}
+	s.unset(c.removed)
+	s.set(c.added)
 
 	pref := s.values[network.LocalPref].Hi
 	e.offers, e.mayRise = append(e.offers, s), e.mayRise || pref > s.leastPref || pref == s.leastPref && s.recovered

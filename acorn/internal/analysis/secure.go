@@ -18,8 +18,11 @@ func (r *Result) secure(ctx context.Context) (raised bool) {
 	const mostVisits = 8 // any prefix of the work is sound
 	pending, visits := make([]bool, r.Routers), make([]uint8, r.Routers)
 	var queue digraph.Heap
-	pending[r.Dest] = true
-	for queue.Push(r.Dest, 0); queue.Len() > 0 && ctx.Err() == nil; {
+	for _, origin := range r.Originators() {
+		pending[origin] = true
+		queue.Push(origin, 0)
+	}
+	for queue.Len() > 0 && ctx.Err() == nil {
 		sender, _ := queue.Pop()
 		if !pending[sender] || visits[sender] == mostVisits {
 			continue
@@ -49,7 +52,7 @@ func (r *Result) secure(ctx context.Context) (raised bool) {
 
 // beginAbove readies the cache for those of a sender's routes that are not below a floor.
 func (r *Result) beginAbove(sender int32, floor *rank) {
-	r.cache.begin(nil, sender == r.Dest)
+	r.cache.begin(nil, r.IsRoot(sender))
 	for _, s := range r.shapes[sender] {
 		if r.clip(&s, floor, 0) {
 			r.cache.shapes = append(r.cache.shapes, s)

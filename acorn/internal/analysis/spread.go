@@ -15,11 +15,11 @@ func (r *Result) spread(ctx context.Context) {
 	for _, router := range r.reached {
 		r.shapes[router] = r.shapes[router][:0]
 	}
-	r.reached = r.roots()
+	r.reached = r.Roots()
 	for _, root := range r.reached {
 		r.shapes[root] = append(r.shapes[root], r.rootShape(root))
 	}
-	for queue := r.roots(); len(queue) > 0 && ctx.Err() == nil; queue = queue[1:] {
+	for queue := r.Roots(); len(queue) > 0 && ctx.Err() == nil; queue = queue[1:] {
 		sender := queue[0]
 		queued[sender], visits[sender] = false, min(visits[sender]+1, widenAllAfter)
 		r.cache.begin(r.shapes[sender], r.IsRoot(sender))
@@ -46,13 +46,13 @@ func (r *Result) rootShape(root int32) shape {
 	for attribute := range network.Attributes {
 		switch {
 		case !r.tracked[attribute]:
-		case root == r.Dest:
+		case r.Originates(root):
 			s.values[attribute] = point(network.OriginValues[attribute])
 		default:
 			s.values[attribute] = r.bounds[attribute].announced
 		}
 	}
-	if root != r.Dest {
+	if r.External[root] {
 		s.mayHold = r.facts.tags
 	}
 	s.set(r.facts.byRouter[root])

@@ -59,8 +59,8 @@ func (r *Result) mayOffend(s shape) bool {
 		return s.values[network.PathLen].Hi > p.Max
 	case network.Waypoint:
 		return s.mayFail&r.facts.property != 0
-	case network.Origin:
-		return s.mayHold&r.facts.property != 0
+	case network.Origin, network.Untagged:
+		return s.mayHold&r.facts.property != 0 || r.facts.vague
 	default:
 		return true
 	}

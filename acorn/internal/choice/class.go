@@ -9,7 +9,7 @@ import (
 )
 
 // class is the part of a route that filters and local preference go by, its
-// path aside. What an external chose, and nobody has set since, is wild.
+// path and length aside. What an external chose, and nobody has set since, is wild.
 type class struct {
 	comm, pref         uint32
 	tags               int32 // an index into classes.tagSets
@@ -103,6 +103,9 @@ func newClasses(p *network.Problem) *classes {
 		c.metric = network.Cost
 	}
 	c.tagSet(nil)
+	for _, tag := range p.Property.ForbiddenTags {
+		c.matters[tag] = true
+	}
 	for _, routeMap := range p.Maps {
 		for i := range routeMap.Rules {
 			for _, match := range routeMap.Rules[i].Matches {
@@ -189,31 +192,27 @@ func overlap(a, b []int32) bool {
 func (c *classes) after(rule *network.Rule, route class) class {
 	route.pref, route.comm = act(rule.Actions[network.LocalPref], route.pref), act(rule.Actions[network.Comm], route.comm)
 	route.wildComm = route.wildComm && rule.Actions[network.Comm].Op != network.Set
-	switch held := c.tagSets[route.tags]; rule.TagOp {
-	case network.Set:
-		route.tags, route.wildTags = c.tagSet(slices.Clone(rule.Tags)), false
-	case network.Add:
-		route.tags = c.tagSet(slices.Concat(held, rule.Tags))
-	case network.Remove:
-		route.tags = c.tagSet(slices.DeleteFunc(slices.Clone(held), func(tag int32) bool { return slices.Contains(rule.Tags, tag) }))
-	}
+	held := slices.DeleteFunc(slices.Clone(c.tagSets[route.tags]), func(tag int32) bool { return rule.ClearTags || slices.Contains(rule.RemoveTags, tag) })
+	route.tags, route.wildTags = c.tagSet(append(held, rule.AddTags...)), route.wildTags && !rule.ClearTags
 	return route
 }
 
 // decides reports whether a move's rule is the one that decides on a route of
-// its class, which is not wild, with a given path.
-func (m *move) decides(path []int32) bool {
+// its class, which is not wild, with a given path and length.
+func (m *move) decides(path []int32, length uint32) bool {
 	for _, rule := range m.doubts {
-		if matched := !slices.ContainsFunc(rule.Matches, func(match network.Match) bool { return !pathMatches(&match, path) }); matched != (rule == m.Rule) {
+		if matched := !slices.ContainsFunc(rule.Matches, func(match network.Match) bool { return !pathMatches(&match, path, length) }); matched != (rule == m.Rule) {
 			return false
 		}
 	}
 	return true
 }
 
-// pathMatches is true of a match that is not about the path.
-func pathMatches(match *network.Match, path []int32) bool {
+// pathMatches is true of a match that the class settles.
+func pathMatches(match *network.Match, path []int32, length uint32) bool {
 	switch match.Kind {
+	case network.LengthIn:
+		return match.Min <= length && length <= match.Max
 	case network.HasAny:
 		return overlap(match.Routers, path)
 	case network.HasAll:

@@ -61,7 +61,6 @@ func (g *Graph) Cone(routers []int32) *Cone {
 			}
 		}
 	}
-	include(g.Dest, 0)
 	for _, router := range routers {
 		include(router, 0)
 	}
@@ -92,9 +91,6 @@ func (g *Graph) Cone(routers []int32) *Cone {
 	c.forcing, c.reasons = newForcing(len(c.nodes)), newReasons(len(c.holders), len(c.nodes))
 	return c
 }
-
-// The destination is the first holder, and has the first node.
-const dest = 0
 
 // Routers returns the routers that have a label in the cone.
 func (c *Cone) Routers() []int32 {

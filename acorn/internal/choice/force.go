@@ -67,9 +67,12 @@ func newForcing(nodes int) forcing {
 func (c *Cone) Force(down []bool) {
 	const mostRounds = 64
 	c.down, c.opened = down, c.opened[:0]
-	c.holders[dest].route = route{0, dest, network.None, network.OriginValues}
-	for h := int32(dest + 1); int(h) < len(c.holders); h++ {
-		c.holders[h].round, c.opened = open, append(c.opened, h)
+	for h := range int32(len(c.holders)) {
+		if holder := &c.holders[h]; c.Originates(holder.router) {
+			holder.route = route{0, c.nodesOf.At(h)[0].Edge, network.None, network.OriginValues}
+		} else {
+			holder.round, c.opened = open, append(c.opened, h)
+		}
 	}
 	for round, before := int32(1), -1; round <= mostRounds && len(c.opened) > 0 && len(c.opened) != before; round++ {
 		before = len(c.opened)
@@ -89,13 +92,7 @@ func (c *Cone) findBounds(round int32) {
 			}
 		}
 	}
-	if round == 1 {
-		for _, out := range c.out.At(dest) {
-			c.offerForced(out.Edge)
-		}
-	} else {
-		c.offerAllForced()
-	}
+	c.offerAllForced(round)
 	// A hop may lower the metric, so a node may come up more than once.
 	for c.queue.Len() > 0 {
 		tail, metric := c.queue.Pop()
@@ -112,9 +109,18 @@ func (c *Cone) findBounds(round int32) {
 	}
 }
 
-func (c *Cone) offerAllForced() {
-	for _, h := range c.opened {
-		for a := range c.arcsInto(h) {
+// offerAllForced goes by the side that has fewer arcs.
+func (c *Cone) offerAllForced(round int32) {
+	for h := int32(0); round == 1 && int(h) < len(c.holders); h++ {
+		if origin := &c.holders[h]; origin.round == 0 {
+			c.bound[origin.node] = 0
+			for _, out := range c.out.At(origin.node) {
+				c.offerForced(out.Edge)
+			}
+		}
+	}
+	for i := 0; round > 1 && i < len(c.opened); i++ {
+		for a := range c.arcsInto(c.opened[i]) {
 			c.offerForced(a)
 		}
 	}
@@ -164,7 +170,7 @@ func (c *Cone) lower(node int32, metric int64) {
 func (c *Cone) actual(a *arc) (values network.Values, made bool) {
 	h, m := c.nodes[a.tail].holder, &c.moves[a.move]
 	sender := &c.holders[h]
-	if sender.round == open || sender.node != a.tail || c.down[a.edge] || m.doubts != nil && !m.decides(c.pathTo(h)) {
+	if sender.round == open || sender.node != a.tail || c.down[a.edge] || m.doubts != nil && !m.decides(c.pathTo(h), sender.values[network.PathLen]) {
 		return values, false
 	}
 	for attribute, action := range m.Actions {
@@ -175,7 +181,7 @@ func (c *Cone) actual(a *arc) (values network.Values, made bool) {
 
 // pathTo returns a forced route's path, which lasts until the next call.
 func (c *Cone) pathTo(h int32) []int32 {
-	for c.path = append(c.path[:0], c.holders[h].router); h != dest; c.Work++ {
+	for c.path = append(c.path[:0], c.holders[h].router); c.holders[h].via != network.None; c.Work++ {
 		h = c.senderTo(h)
 		c.path = append(c.path, c.holders[h].router)
 	}

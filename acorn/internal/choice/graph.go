@@ -40,7 +40,9 @@ func New(ctx context.Context, facts *analysis.Result) *Graph {
 	const labelsPerRouter, arcsPerEdge, spare = 16, 8, 4096
 	g := &Graph{classes: newClasses(facts.Problem), labelsOf: make([][]int32, facts.Routers)}
 	g.saturates = facts.Highest(g.metric) == math.MaxUint32
-	g.label(g.Dest, class{pref: network.OriginValues[network.LocalPref]})
+	for _, origin := range g.Originators() {
+		g.label(origin, class{pref: network.OriginValues[network.LocalPref]})
+	}
 	for _, external := range g.Externals {
 		g.label(external, class{wildComm: true, wildTags: true})
 	}

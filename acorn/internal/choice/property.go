@@ -43,6 +43,8 @@ func (c *Cone) Judge(suspect int32) (forced, fails bool) {
 		fails = held.values[network.Comm] == network.ValleyComm
 	case network.Community:
 		fails = slices.Contains(p.Forbidden, held.values[network.Comm])
+	case network.Untagged:
+		fails = overlap(p.ForbiddenTags, c.tagSets[c.nodes[held.node].tags])
 	case network.MaxPathLen:
 		fails = held.values[network.PathLen] > p.Max
 	case network.Waypoint:
@@ -51,7 +53,7 @@ func (c *Cone) Judge(suspect int32) (forced, fails bool) {
 		fails = held.via != network.None && c.Relations[c.arcs[held.via].edge] != network.Customer &&
 			slices.ContainsFunc(subjects[1:], func(router int32) bool { return c.takesFrom(router, suspect) })
 	default:
-		// A forced route began at the destination, and is the same in every state.
+		// A forced route began at an origin, and is the same in every state.
 	}
 	return true, fails
 }

@@ -59,7 +59,7 @@ func (c *Cone) Supports(routers []int32) (edges []int32) {
 }
 
 func (c *Cone) pin(h int32) {
-	if h != dest && c.pinned[h] != c.query {
+	if c.holders[h].round > 0 && c.pinned[h] != c.query {
 		c.pinned[h], c.pins = c.query, append(c.pins, h)
 	}
 }

@@ -47,14 +47,17 @@ func (f *Formula) newState(ctx context.Context, first *state) *state {
 	return s
 }
 
-// defineHasRoute hangs the destination and the announcing externals below a
-// virtual root, if there are externals.
+// defineHasRoute hangs the origins and the announcing externals below a virtual
+// root, unless the destination is the only one.
 func (s *state) defineHasRoute(ctx context.Context) {
 	p, root := s.facts, int(s.facts.Dest)
-	s.has[p.Dest] = s.yes
-	if len(p.Externals) > 0 {
+	if len(p.Roots()) > 1 {
 		root = p.Routers
-		s.clause(s.forest.AddEdge(root, int(p.Dest)))
+	}
+	for _, origin := range p.Originators() {
+		if s.has[origin] = s.yes; int(origin) != root {
+			s.clause(s.forest.AddEdge(root, int(origin)))
+		}
 	}
 	for _, external := range p.Externals {
 		if s.has[external] = s.forest.AddEdge(root, int(external)); s.first != s {

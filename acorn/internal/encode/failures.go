@@ -24,12 +24,15 @@ func (f *Formula) orFalse(lits []sat.Lit, index int32) sat.Lit {
 
 func (f *Formula) routerFailed(router int32) sat.Lit { return f.orFalse(f.failures.ofRouter, router) }
 
-// failed says that an edge is down. A sender that has failed needs no mention,
-// as it has no route to offer.
+// failed says that an edge is down. A sender that has failed has no route to
+// offer, and so needs no mention, unless it is an origin.
 func (f *Formula) failed(edge int32) sat.Lit {
 	link := f.orFalse(f.failures.ofLink, edge)
 	if f.failures.ofRouter == nil {
 		return link
+	}
+	if sender := f.facts.Senders[edge]; f.facts.IsRoot(sender) {
+		link = f.or(link, f.routerFailed(sender))
 	}
 	return f.or(link, f.routerFailed(f.facts.Receivers[edge]))
 }

@@ -10,7 +10,7 @@ import (
 // Choices returns the literals of a state's choices, farthest from the
 // destination first.
 func (f *Formula) Choices(hint network.State) (lits []sat.Lit) {
-	order := []int32{f.facts.Dest}
+	order := f.facts.Originators()
 	for i := 0; i < len(order); i++ {
 		for _, arc := range f.facts.Out.At(order[i]) {
 			if hint.Via[arc.Node] != arc.Edge {

@@ -53,7 +53,7 @@ func (f *Formula) Narrow(ctx context.Context, refutes Refuter) {
 
 func (f *Formula) digitsInOrder() (digits []digitAt) {
 	p := f.facts
-	order, place := append([]int32{p.Dest}, p.Externals...), make([]int, p.Routers)
+	order, place := p.Roots(), make([]int, p.Routers)
 	for i := 0; i < len(order); i++ {
 		for _, arc := range p.Out.At(order[i]) {
 			if f.encodes(arc.Edge) && place[arc.Node] == 0 {

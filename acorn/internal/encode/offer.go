@@ -76,11 +76,12 @@ func (s *state) matchesAll(matches []network.Match, sender int32) sat.Lit {
 		case network.CommIn:
 			all = s.and(all, s.among(s.number(sender, network.Comm), match.Comms))
 		case network.TagIn:
-			var tags []sat.Lit
-			for _, tag := range match.Tags {
-				tags = append(tags, s.tag(sender, tag))
+			all = s.and(all, s.hasAnyTag(sender, match.Tags))
+		case network.LengthIn:
+			length := s.number(sender, network.PathLen)
+			if all = s.and(all, s.moreThan(length, match.Max).Not()); match.Min > 0 {
+				all = s.and(all, s.moreThan(length, match.Min-1))
 			}
-			all = s.and(all, s.or(tags...))
 		default:
 			all = s.and(all, s.pathMatches(match, sender))
 		}
@@ -125,9 +126,8 @@ func (s *state) offeredNumber(o *offer, attribute network.Attribute) number {
 
 func (s *state) offeredTag(o *offer, tag int32) sat.Lit {
 	return firstMatch(o, s.no, func(rule *network.Rule) sat.Lit {
-		_, listed := slices.BinarySearch(rule.Tags, tag)
-		if rule.TagOp == network.Set || listed && rule.TagOp != network.Prop {
-			return s.truth(listed && rule.TagOp != network.Remove)
+		if added := slices.Contains(rule.AddTags, tag); added || rule.ClearTags || slices.Contains(rule.RemoveTags, tag) {
+			return s.truth(added)
 		}
 		return s.tag(o.sender, tag)
 	}, s.choose)

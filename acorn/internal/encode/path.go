@@ -42,7 +42,7 @@ func (f *Formula) pathSet(routers []int32) *pathSet {
 	if set == nil {
 		number := len(f.pathSets.byKey)
 		set = &pathSet{slices.Sorted(slices.Values(routers)), int32(number), f.facts.PathFact(key), number*f.edges <= carriedEdges && !f.stress, false}
-		set.hasRoots = set.has(f.facts.Dest) && !slices.ContainsFunc(f.facts.Externals, func(external int32) bool { return !set.has(external) })
+		set.hasRoots = !slices.ContainsFunc(f.facts.Roots(), func(root int32) bool { return !set.has(root) })
 		f.pathSets.byKey[key] = set
 	}
 	return set

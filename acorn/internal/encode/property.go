@@ -18,6 +18,8 @@ func (f *Formula) violationAt(router int32) sat.Lit {
 		return f.and(has, f.among(s.number(router, network.Comm), []uint32{network.ValleyComm}))
 	case network.Community:
 		return f.and(has, f.among(s.number(router, network.Comm), slices.Sorted(slices.Values(p.Forbidden))))
+	case network.Untagged:
+		return f.and(has, s.hasAnyTag(router, p.ForbiddenTags))
 	case network.MaxPathLen:
 		return f.and(has, f.moreThan(s.number(router, network.PathLen), p.Max))
 	case network.Waypoint:

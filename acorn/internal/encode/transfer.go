@@ -117,8 +117,16 @@ func (s *state) flag(at flagAt, fact analysis.Fact, offered func(*offer) sat.Lit
 	return l
 }
 
+func (s *state) hasAnyTag(router int32, tags []int32) sat.Lit {
+	var lits []sat.Lit
+	for _, tag := range tags {
+		lits = append(lits, s.tag(router, tag))
+	}
+	return s.or(lits...)
+}
+
 func (s *state) tag(router, tag int32) sat.Lit {
-	if router == s.facts.Dest {
+	if s.facts.Originates(router) {
 		return s.no
 	}
 	if s.facts.External[router] {

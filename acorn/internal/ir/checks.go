@@ -56,6 +56,8 @@ func (r *reader) readProperty() {
 				p.via = r.mentions()
 			case "nodes":
 				p.nodes = r.twoMentions("nodes")
+			case "tags":
+				p.ForbiddenTags = r.readTags()
 			case "forbidden":
 				p.Forbidden = r.readCommunities()
 			default:
@@ -98,6 +100,7 @@ func (r *reader) readEnvironment() {
 func (r *reader) checks() []network.Check {
 	e := &r.environment
 	check := network.Check{Dest: r.resolve(r.dest)}
+	check.SetOrigins(r.resolveAll(r.origins))
 	check.FailedRouters, check.MaxLinkFailures, check.MaxRouterFailures = r.resolveAll(e.failed), e.maxLinkFailures, e.maxRouterFailures
 	check.Externals = slices.Compact(slices.Sorted(slices.Values(r.resolveAll(e.externals))))
 	for _, ends := range e.links {

@@ -32,6 +32,7 @@ type reader struct {
 	description string
 	protocol    network.Protocol
 	dest        mention
+	origins     []mention
 	properties  []property
 	environment environment
 }
@@ -48,7 +49,7 @@ func Read(ctx context.Context, name string, text io.Reader, warn func(message st
 	return file, err
 }
 
-var fileKeys = []string{"nodes", "adjacency_list", "dest", "property", "properties", "policy", "route_maps", "info", "protocol", "parallel_links", "environment", "description", "$schema"}
+var fileKeys = []string{"nodes", "adjacency_list", "dest", "property", "properties", "policy", "route_maps", "info", "protocol", "origins", "parallel_links", "environment", "description", "$schema"}
 
 func (r *reader) readFile() *File {
 	start := r.fields("the network", fileKeys, 3, func(key string) {
@@ -69,6 +70,8 @@ func (r *reader) readFile() *File {
 			r.readInfo()
 		case "protocol":
 			r.protocol = network.Protocol(r.choice("protocol", network.ProtocolNames))
+		case "origins":
+			r.origins = r.mentions()
 		case "parallel_links":
 			r.readCables()
 		case "environment":

@@ -22,8 +22,13 @@ func (w *writer) rule(rule network.Rule) string {
 				action(network.AttributeNames[attribute], a.Op, number(a.Value))
 			}
 		}
-		if rule.TagOp != network.Prop {
-			action("tags", rule.TagOp, each(rule.Tags, w.tag))
+		if rule.RemoveTags != nil {
+			action("tags", network.Remove, each(rule.RemoveTags, w.tag))
+		}
+		if rule.ClearTags {
+			action("tags", network.Set, each(rule.AddTags, w.tag))
+		} else if rule.AddTags != nil {
+			action("tags", network.Add, each(rule.AddTags, w.tag))
 		}
 	}
 	return object("match", each(rule.Matches, w.match), "actions", list(actions), "seq_num", number(rule.Seq), "result", quote(result))
@@ -38,6 +43,8 @@ func (w *writer) match(match network.Match) string {
 		return object("match_attr", `"comm"`, "match_vals", each(match.Comms, number))
 	case network.TagIn:
 		return object("match_attr", `"tags"`, "match_vals", each(match.Tags, w.tag))
+	case network.LengthIn:
+		return object("match_attr", `"pathlen"`, "match_vals", object("min", number(match.Min), "max", number(match.Max)))
 	case network.Sequence:
 		var runs []string
 		start := 0
@@ -55,7 +62,7 @@ func (w *writer) property(check network.Check) string {
 	for _, param := range p.Kind.Params() {
 		values := map[string]string{
 			"src": w.router(p.Src), "via": each(p.Via, w.router), "nodes": each(p.Nodes[:], w.router),
-			"forbidden": each(p.Forbidden, number), "max": number(p.Max),
+			"forbidden": each(p.Forbidden, number), "max": number(p.Max), "tags": each(p.ForbiddenTags, w.tag),
 		}
 		params = append(params, param, values[param])
 	}
@@ -65,6 +72,9 @@ func (w *writer) property(check network.Check) string {
 func (w *writer) writeChecks() {
 	first := w.Checks[0]
 	w.member("dest", w.router(first.Dest))
+	if len(first.Origins) > 0 {
+		w.member("origins", w.layOut(each(first.Origins, w.router), 1))
+	}
 	if len(w.Checks) == 1 {
 		w.member("property", w.layOut(w.property(first), 1))
 	} else {

@@ -47,12 +47,11 @@ func tagUses(n *network.Network) []tagUse {
 			continue
 		}
 		for _, rule := range routeMap.Rules {
-			for _, tag := range rule.Tags {
-				if rule.TagOp == network.Remove {
-					uses[tag].removed = true
-				} else {
-					uses[tag].set = true
-				}
+			for _, tag := range rule.RemoveTags {
+				uses[tag].removed = true
+			}
+			for _, tag := range rule.AddTags {
+				uses[tag].set = true
 			}
 			for _, match := range rule.Matches {
 				for _, tag := range match.Tags {
@@ -71,7 +70,13 @@ func (r *reader) warnOfUnsetTags() {
 		return
 	}
 	const literal = "tags are compared as plain text, and are not patterns"
-	for tag, use := range tagUses(r.net) {
+	uses := tagUses(r.net)
+	for _, p := range r.properties {
+		for _, tag := range p.ForbiddenTags {
+			uses[tag].matched = true
+		}
+	}
+	for tag, use := range uses {
 		at, name := r.tagPlaces[tag], input.Quote(r.tags[tag])
 		switch {
 		case use.set:

@@ -10,10 +10,23 @@ import (
 
 // Check is one question about a network.
 type Check struct {
-	Dest     int32
+	Dest int32
+	// Origins also originate the route, just as Dest does. They are sorted, and Dest is not one.
+	Origins  []int32
 	Property Property
 	Environment
 }
+
+// SetOrigins takes routers in any order, and leaves out Dest.
+func (c *Check) SetOrigins(routers []int32) {
+	c.Origins = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(routers))), func(router int32) bool { return router == c.Dest })
+}
+
+// Originators returns Dest and the other origins.
+func (c *Check) Originators() []int32 { return append([]int32{c.Dest}, c.Origins...) }
+
+// Roots returns the routers that take no route from others, Dest first.
+func (c *Check) Roots() []int32 { return append(c.Originators(), c.Externals...) }
 
 // Environment is the range of conditions in which a property must hold.
 type Environment struct {
@@ -33,12 +46,13 @@ func (e *Environment) Varies() bool { return e.HasBudget() || len(e.Externals) >
 
 // Property is a kind of property and the parameters that the kind takes.
 type Property struct {
-	Kind      PropertyKind
-	Src       int32
-	Via       []int32
-	Nodes     [2]int32
-	Forbidden []uint32
-	Max       uint32
+	Kind          PropertyKind
+	Src           int32
+	Via           []int32
+	Nodes         [2]int32
+	Forbidden     []uint32
+	ForbiddenTags []int32 // sorted
+	Max           uint32
 }
 
 // Named returns the routers that the parameters name.
@@ -70,6 +84,7 @@ const (
 	Equivalence
 	Origin
 	Determinism
+	Untagged
 )
 
 // PropertyNames spells each PropertyKind as files do.
@@ -81,7 +96,7 @@ func (k PropertyKind) String() string { return PropertyNames[k] }
 const ValleyComm = 3
 
 // ParamNames lists the parameters of all properties.
-var ParamNames = []string{"src", "forbidden", "via", "max", "nodes"}
+var ParamNames = []string{"src", "forbidden", "via", "max", "nodes", "tags"}
 
 // Params returns the parameters that the kind takes, all of them required.
 func (k PropertyKind) Params() []string { return property.Params(k.String()) }
@@ -101,8 +116,10 @@ func (k PropertyKind) CheckParams(given func(param string) bool) error {
 
 // Validate reports why a check cannot be asked of a network.
 func (c *Check) Validate(n *Network) error {
-	if slices.Contains(c.Externals, c.Dest) {
-		return fmt.Errorf("the destination %s is also an external", n.Label(c.Dest))
+	for _, origin := range c.Originators() {
+		if _, found := slices.BinarySearch(c.Externals, origin); found {
+			return fmt.Errorf("the destination %s is also an external", n.Label(origin))
+		}
 	}
 	if c.Property.Kind == Convergence && len(c.Externals) > 0 {
 		return errors.New("convergence cannot be checked with externals")

@@ -44,8 +44,13 @@ type Rule struct {
 	Permit  bool
 	Matches []Match
 	Actions [Attributes]Action // with the defaults filled in
-	TagOp   Op                 // Prop, Set, Add or Remove
-	Tags    []int32            // sorted
+	TagChange
+}
+
+// TagChange is what a rule does to a route's tags, in this order. The lists are sorted.
+type TagChange struct {
+	ClearTags           bool
+	RemoveTags, AddTags []int32
 }
 
 // NewRule returns a rule that matches everything and mentions no attribute.
@@ -80,24 +85,29 @@ var OpNames = []string{"prop", "set", "incr", "decr", "add", "remove"}
 
 // Match is a test on the sender's route.
 type Match struct {
-	Kind    MatchKind
-	Comms   []uint32 // sorted
-	Tags    []int32  // sorted
-	Routers []int32  // for Sequence, the runs one after another
-	RunEnds []int    // for Sequence: where in Routers each run ends
+	Kind     MatchKind
+	Comms    []uint32 // sorted
+	Tags     []int32  // sorted
+	Routers  []int32  // for Sequence, the runs one after another
+	RunEnds  []int    // for Sequence: where in Routers each run ends
+	Min, Max uint32   // for LengthIn, both included
 }
 
 // MatchKind is a kind of match.
 type MatchKind uint8
 
-// The kinds of match. The last three look at the path.
+// The kinds of match. Those that look at the path come first.
 const (
 	HasAny MatchKind = iota
 	HasAll
 	Sequence
 	CommIn
 	TagIn
+	LengthIn
 )
+
+// OnPath reports whether the kind looks at the path.
+func (k MatchKind) OnPath() bool { return k < CommIn }
 
 // PathMatchNames spells the kinds that look at the path as files do.
 var PathMatchNames = []string{"has_any", "has_all", "sequence"}

@@ -10,6 +10,8 @@ type Problem struct {
 	External []bool // by router
 	Failed   []bool
 
+	root []bool
+
 	fragileLinks   []bool // by edge; nil for all
 	fragileRouters []bool // nil for none
 }
@@ -17,6 +19,8 @@ type Problem struct {
 // NewProblem needs a valid check.
 func NewProblem(n *Network, c Check) *Problem {
 	p := &Problem{Network: n, Check: c, Down: make([]bool, len(n.Senders)), External: make([]bool, n.Routers), Failed: make([]bool, n.Routers)}
+	p.root = make([]bool, n.Routers)
+	mark(p.root, c.Roots(), true)
 	mark(p.External, c.Externals, true)
 	mark(p.Failed, c.FailedRouters, true)
 	n.MarkDown(p.Down, c.Failures)
@@ -55,14 +59,17 @@ func (p *Problem) MayFail(edge int32) bool {
 	return p.LinkMayFail(edge) || p.fragileRouters != nil && (p.fragileRouters[p.Senders[edge]] || p.fragileRouters[p.Receivers[edge]])
 }
 
-// AppendFragile appends an edge's link and its receiver, those that may fail. A
-// link is the same part from either direction.
+// AppendFragile appends those that may fail of an edge's link, its receiver, and
+// its sender if that is a root. A link is the same part from either direction.
 func (p *Problem) AppendFragile(parts []Part, edge int32) []Part {
 	if p.LinkMayFail(edge) {
 		parts = append(parts, Part(p.EdgesOf(p.LinkOf(edge))[0]))
 	}
 	if receiver := p.Receivers[edge]; p.RouterMayFail(receiver) {
 		parts = append(parts, RouterPart(receiver))
+	}
+	if sender := p.Senders[edge]; p.IsRoot(sender) && p.RouterMayFail(sender) {
+		parts = append(parts, RouterPart(sender))
 	}
 	return parts
 }
@@ -73,7 +80,10 @@ func (p *Problem) Affords(f Failures) bool {
 }
 
 // IsRoot reports whether a router takes no route from others.
-func (p *Problem) IsRoot(router int32) bool { return router == p.Dest || p.External[router] }
+func (p *Problem) IsRoot(router int32) bool { return p.root[router] }
+
+// Originates reports whether a router is the destination or another origin.
+func (p *Problem) Originates(router int32) bool { return p.root[router] && !p.External[router] }
 
 // Conditions is one environment out of a check's range.
 type Conditions struct {

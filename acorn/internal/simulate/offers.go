@@ -59,7 +59,7 @@ func (r *Routing) offerOn(edge int32) offer {
 
 func looksAtPath(rules []network.Rule) bool {
 	for i := range rules {
-		if slices.ContainsFunc(rules[i].Matches, func(m network.Match) bool { return m.Kind != network.CommIn && m.Kind != network.TagIn }) {
+		if slices.ContainsFunc(rules[i].Matches, func(m network.Match) bool { return m.Kind.OnPath() }) {
 			return true
 		}
 	}

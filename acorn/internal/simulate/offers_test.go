@@ -28,7 +28,7 @@ func randomProblem(random *rand.Rand) *network.Problem {
 			Comms: []uint32{1}, Tags: []int32{0}, Routers: []int32{random.Int32N(routers), random.Int32N(routers)},
 		}}
 		first.Actions[random.IntN(int(network.Attributes))] = network.Action{Op: network.Incr, Value: random.Uint32N(3)}
-		rest.TagOp, rest.Tags = []network.Op{network.Prop, network.Add, network.Remove}[random.IntN(3)], []int32{0}
+		rest.TagChange = []network.TagChange{{}, {AddTags: []int32{0}}, {RemoveTags: []int32{0}}}[random.IntN(3)]
 		n.Maps = append(n.Maps, network.RouteMap{Rules: []network.Rule{first, rest}})
 	}
 	for edge := range n.MapOf {

@@ -49,12 +49,14 @@ func (r *Routing) sourceAtFault() bool {
 		return values[network.Comm] == network.ValleyComm
 	case network.Community:
 		return slices.Contains(p.Forbidden, values[network.Comm])
+	case network.Untagged:
+		return slices.ContainsFunc(p.ForbiddenTags, func(tag int32) bool { return hasTag(r.Routes[p.Src].Tags, tag) })
 	case network.Waypoint:
 		return !slices.ContainsFunc(p.Via, func(via int32) bool { return r.OnPath(via, p.Src) })
 	case network.MaxPathLen:
 		return values[network.PathLen] > p.Max
 	case network.Origin:
-		return !r.OnPath(r.Dest, p.Src)
+		return r.External[r.Path(p.Src)[0]]
 	default:
 		return false
 	}

@@ -49,8 +49,10 @@ func newRouting(p *network.Problem, conditions network.Conditions) (r *Routing, 
 		r.Routes[router], r.Has[router], roots = &route, true, append(roots, router)
 		r.lineage.PlaceRoot(router)
 	}
-	originate(p.Dest, network.Route{Values: network.OriginValues})
-	r.ranks[p.Dest] = unbeatable
+	for _, origin := range p.Originators() {
+		originate(origin, network.Route{Values: network.OriginValues})
+		r.ranks[origin] = unbeatable
+	}
 	for _, external := range p.Externals {
 		r.ranks[external] = unbeatable
 		if route, announces := conditions.Announced[external]; announces {
@@ -108,6 +110,8 @@ func (r *Routing) matches(match *network.Match, sender int32) bool {
 		return found
 	case network.TagIn:
 		return slices.ContainsFunc(match.Tags, func(tag int32) bool { return hasTag(route.Tags, tag) })
+	case network.LengthIn:
+		return match.Min <= route.Values[network.PathLen] && route.Values[network.PathLen] <= match.Max
 	case network.HasAny:
 		return slices.ContainsFunc(match.Routers, onPath)
 	}
@@ -142,13 +146,14 @@ func apply(rule *network.Rule, route network.Route) network.Route {
 			*value -= min(action.Value, *value)
 		}
 	}
-	switch rule.TagOp {
-	case network.Set:
-		route.Tags = rule.Tags
-	case network.Add:
-		route.Tags = slices.Compact(slices.Sorted(slices.Values(slices.Concat(route.Tags, rule.Tags))))
-	case network.Remove:
-		route.Tags = slices.DeleteFunc(slices.Clone(route.Tags), func(tag int32) bool { return hasTag(rule.Tags, tag) })
+	if rule.ClearTags {
+		route.Tags = nil
+	}
+	if rule.RemoveTags != nil {
+		route.Tags = slices.DeleteFunc(slices.Clone(route.Tags), func(tag int32) bool { return hasTag(rule.RemoveTags, tag) })
+	}
+	if rule.AddTags != nil {
+		route.Tags = slices.Compact(slices.Sorted(slices.Values(slices.Concat(route.Tags, rule.AddTags))))
 	}
 	return route
 }

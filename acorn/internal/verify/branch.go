@@ -77,7 +77,9 @@ func (b *branching) branchesFrom(suspects []int32) (branches []branch, outcome O
 				index, branches = len(branches), append(branches, branch{part: part})
 				indexOf[part] = index
 			}
-			branches[index].suspects = append(branches[index].suspects, suspect)
+			if list := branches[index].suspects; !known || list[len(list)-1] != suspect {
+				branches[index].suspects = append(list, suspect)
+			}
 		}
 	})
 	// A part with few suspects is cheap to try, and is often all that they have.

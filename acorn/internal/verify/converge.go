@@ -19,7 +19,7 @@ func (v *verifier) realState(p *network.Problem, conditions network.Conditions) 
 		return routing, err
 	}
 	// A silent external is the same as a failed router.
-	fixed := network.Check{Dest: p.Dest, Property: network.Property{Kind: network.Convergence}}
+	fixed := network.Check{Dest: p.Dest, Origins: p.Origins, Property: network.Property{Kind: network.Convergence}}
 	fixed.Failures = p.With(conditions.Failures).With(network.Failures{FailedRouters: p.Externals})
 	facts, err := v.analyse(network.NewProblem(p.Network, fixed), network.FullLevel)
 	if err != nil {

@@ -34,10 +34,30 @@ func (v *verifier) findViolation(p *network.Problem, goal goal) (Outcome, error)
 			return outcome, err
 		}
 	}
-	if !goal.auto && lowest == goal.level {
-		return v.search(facts)
+	switch search := func(v *verifier) (Outcome, error) { return v.search(facts) }; {
+	case goal.auto || lowest != goal.level:
+		return v.chooseSearches(facts, goal)
+	case v.plain:
+		return search(v)
+	default:
+		return v.race(search, func(v *verifier) (Outcome, error) { return v.findRealViolation(p) })
 	}
-	return v.chooseSearches(facts, goal)
+}
+
+// findRealViolation may help a search at a lower level: a real violation is one
+// at every level, though a proof for the real states says nothing of the others.
+func (v *verifier) findRealViolation(p *network.Problem) (Outcome, error) {
+	level := v.level
+	lowest, err := v.analyse(p, network.AnyLevel)
+	if err != nil {
+		return Outcome{}, err
+	}
+	outcome, err := v.split(lowest)
+	if v.level = level; outcome.Verdict == Holds {
+		return Outcome{}, errWithdrawn
+	}
+	outcome.Level = level
+	return outcome, err
 }
 
 // guesses returns conditions that often break a property, and cost a simulation

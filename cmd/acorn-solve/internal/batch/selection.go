@@ -13,6 +13,7 @@ import (
 // Overrides replace parts of a file's checks. The zero value changes nothing.
 type Overrides struct {
 	Dest     string
+	Origins  []string
 	AllDests bool
 	// Property with a name replaces the file's properties by one. Without, its
 	// parameters go to those of them that take such a parameter.
@@ -43,6 +44,9 @@ func (o *Overrides) Apply(network *acorn.Network) (count int, check func(i int) 
 		}
 		if o.MaxNodeFailures != nil {
 			check.Environment.MaxNodeFailures = *o.MaxNodeFailures
+		}
+		if o.Origins != nil {
+			check.Origins = o.Origins
 		}
 		return check
 	}, nil
@@ -80,6 +84,8 @@ func renamed(p acorn.Property, name string) acorn.Property {
 			kept.Via = p.Via
 		case "nodes":
 			kept.Nodes = p.Nodes
+		case "tags":
+			kept.Tags = p.Tags
 		case "forbidden":
 			kept.Forbidden = p.Forbidden
 		default:
@@ -106,13 +112,16 @@ func merge(base, over acorn.Property) acorn.Property {
 	if over.Max != nil {
 		base.Max = over.Max
 	}
+	if over.Tags != nil {
+		base.Tags = over.Tags
+	}
 	return base
 }
 
 func paramsOf(p acorn.Property) (params []string) {
-	for i, given := range []bool{p.Src != "", p.Via != nil, p.Nodes != nil, p.Forbidden != nil, p.Max != nil} {
+	for i, given := range []bool{p.Src != "", p.Via != nil, p.Nodes != nil, p.Forbidden != nil, p.Max != nil, p.Tags != nil} {
 		if given {
-			params = append(params, []string{"src", "via", "nodes", "forbidden", "max"}[i])
+			params = append(params, []string{"src", "via", "nodes", "forbidden", "max", "tags"}[i])
 		}
 	}
 	return params

@@ -51,6 +51,9 @@ func question(r *batch.Record) string {
 		return "not read"
 	}
 	parts, p := []string{"dest " + label(r.Dest)}, &r.Params
+	if p.Origins != nil {
+		parts = append(parts, "also from "+labels(p.Origins))
+	}
 	if !p.Src.IsZero() {
 		parts = append(parts, "src "+label(p.Src))
 	}
@@ -62,6 +65,9 @@ func question(r *batch.Record) string {
 	}
 	if p.Forbidden != nil {
 		parts = append(parts, fmt.Sprint("forbidden ", p.Forbidden))
+	}
+	if p.Tags != nil {
+		parts = append(parts, fmt.Sprintf("tags %q", p.Tags))
 	}
 	if p.Max != nil {
 		parts = append(parts, fmt.Sprint("max ", *p.Max))

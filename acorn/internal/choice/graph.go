@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"acorn-solve/acorn/internal/analysis"
 	"acorn-solve/acorn/internal/network"
@@ -23,6 +24,7 @@ type Graph struct {
 
 	tails, heads, edges, moveOf []int32 // by arc
 	in                          digraph.Adjacency
+	disputed                    func() []int32
 
 	// Scratch space for a cone: one more than the number there, or else zero.
 	labelInCone, routerInCone []int32
@@ -56,6 +58,7 @@ func New(ctx context.Context, facts *analysis.Result) *Graph {
 		slices.SortFunc(labels, func(a, b int32) int { return cmp.Compare(g.labels[b].pref, g.labels[a].pref) })
 	}
 	g.in = digraph.NewAdjacency(len(g.labels), g.heads, g.tails)
+	g.disputed = sync.OnceValue(g.findDisputed)
 	g.labelInCone, g.routerInCone = make([]int32, len(g.labels)), make([]int32, g.Routers)
 	return g
 }

@@ -6,7 +6,7 @@ import (
 	"acorn-solve/internal/digraph"
 )
 
-// Disputed returns the routers at which two real states can first part. If
+// Disputed returns, in order, the routers at which two real states can first part. If
 // there are none, every environment has exactly one real state.
 //
 // Join each router's labels from the higher preference to the lower, and both
@@ -20,7 +20,9 @@ import (
 // with. So, best first, each route is settled by those before it: there is no
 // dispute wheel (Griffin, Shepherd and Wilfong; Sobrinho). Failures only remove
 // arcs. Shortest paths are ranked, and so is Gao-Rexford policy.
-func (g *Graph) Disputed() (routers []int32) {
+func (g *Graph) Disputed() []int32 { return g.disputed() }
+
+func (g *Graph) findDisputed() (routers []int32) {
 	tails, heads := slices.Clip(g.tails), slices.Clip(g.heads)
 	for _, labels := range g.labelsOf {
 		for i := 1; i < len(labels); i++ {

@@ -1,0 +1,129 @@
+package block
+
+import (
+	"encoding/binary"
+	"net/netip"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"acorn-solve/acorn/internal/config/model"
+)
+
+// Args is a line that has matched a command. It is good only while the command runs.
+type Args struct {
+	At     model.Position
+	line   *Line
+	roles  []role
+	parser *parser
+}
+
+// Value is a word that has fitted a slot, or is empty. Read as the wrong kind, it is zero.
+type Value string
+
+// Has reports whether the line has a keyword.
+func (a *Args) Has(keyword string) bool { return a.find(keyword) >= 0 }
+
+func (a *Args) find(keyword string) int {
+	for i := len(a.roles) - 1; i >= 0; i-- {
+		if a.roles[i] == asKeyword && a.line.Words[i] == keyword {
+			return i
+		}
+	}
+	return -1
+}
+
+// Word is a word of the line, counting from 0.
+func (a *Args) Word(index int) Value {
+	if index >= len(a.line.Words) {
+		return ""
+	}
+	return Value(a.line.Words[index])
+}
+
+// After is the word that follows a keyword.
+func (a *Args) After(keyword string) Value {
+	if i := a.find(keyword); i >= 0 {
+		return a.Word(i + 1)
+	}
+	return ""
+}
+
+// Values lists the words that filled slots.
+func (a *Args) Values() (values []Value) {
+	for i, role := range a.roles {
+		if role == asValue {
+			values = append(values, Value(a.line.Words[i]))
+		}
+	}
+	return values
+}
+
+// Rest returns the words that "..." took, and the index of the first.
+func (a *Args) Rest() (words []string, first int) {
+	for first = len(a.roles); first > 0 && a.roles[first-1] == asRest; first-- {
+		words = a.line.Words[first-1:]
+	}
+	return words, first
+}
+
+// Shown is what may be printed of the line.
+func (a *Args) Shown() string { return a.parser.grammar.shown(a.line.Words) }
+
+// Unmodelled reports the line as one whose effect the model lacks.
+func (a *Args) Unmodelled() { a.parser.unmodelled(a.line) }
+
+// NotChecked sets the line aside under a topic.
+func (a *Args) NotChecked(topic string) { a.parser.notChecked(a.line, topic) }
+
+// Fail reports the line as wrong.
+func (a *Args) Fail(cause string) { a.parser.fail(a.line, cause) }
+
+// Number reads a number, or an IPv4 address as one.
+func (v Value) Number() uint32 {
+	if strings.Contains(string(v), ".") && v.Address().Is4() {
+		return binary.BigEndian.Uint32(v.Address().AsSlice())
+	}
+	number, err := strconv.ParseUint(string(v), 10, 32)
+	if err != nil {
+		return 0
+	}
+	return uint32(number)
+}
+
+// Or is Number, or a default if there is no value.
+func (v Value) Or(otherwise uint32) uint32 {
+	if v == "" {
+		return otherwise
+	}
+	return v.Number()
+}
+
+// AS reads an AS number, plain or with a dot.
+func (v Value) AS() uint32 {
+	high, low, dotted := strings.Cut(string(v), ".")
+	if !dotted {
+		return v.Number()
+	}
+	h, highErr := strconv.ParseUint(high, 10, 16)
+	l, lowErr := strconv.ParseUint(low, 10, 16)
+	if highErr != nil || lowErr != nil {
+		return 0
+	}
+	return uint32(h<<16 | l)
+}
+
+// Address reads an address of either family.
+func (v Value) Address() netip.Addr {
+	if v == "" || !unicode.IsDigit(rune(v[0])) && !strings.Contains(string(v), ":") {
+		return netip.Addr{}
+	}
+	address, _ := netip.ParseAddr(string(v))
+	return address
+}
+
+// Prefix reads an address and a length. It keeps the host's bits.
+func (v Value) Prefix() netip.Prefix {
+	prefix, _ := netip.ParsePrefix(string(v))
+	return prefix
+}

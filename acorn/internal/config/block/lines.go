@@ -1,0 +1,99 @@
+// Package block reads the configurations of FRR, IOS and their kin: one command
+// a line, where some commands open a block with commands of its own.
+//
+// A reader is a table of [Command] for each [Mode]. As on a router, a line is
+// tried in the innermost open block and then in those around it, so indentation
+// is needed only to find the end of a block that no table knows. Each line is
+// run, set aside under a topic, or reported as unmodelled.
+//
+// Any word may be a secret. Messages show only a table's own keywords, and
+// words that look like addresses or numbers where one was expected.
+package block
+
+import (
+	"regexp"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Line is a line that is neither blank, a comment nor a terminal's own text.
+type Line struct {
+	Number int
+	Indent int
+	Words  []string
+	// Text is the line from its first word to its last.
+	Text string
+	// Garbled says that it has control characters.
+	Garbled bool
+	// Unfinished says that the file ends before the line does.
+	Unfinished bool
+}
+
+var (
+	pager  = regexp.MustCompile(`\x1b\[[0-9;?]*[A-Za-z]| ?<?-+ ?\(?[Mm]ore\)? ?-+>? ?(\x08+ *\x08*|\r +\r)?`)
+	prompt = regexp.MustCompile(`^(\[[^\]]*@[^\]]*\]|[A-Za-z0-9][\w.@:~/-]*(\([\w-]+\))?)[#>$]`)
+	// typed is a prompt in configuration mode. What follows it is configuration.
+	typed   = regexp.MustCompile(`^[A-Za-z0-9][\w.-]*\(config[\w-]*\)#`)
+	chatter = regexp.MustCompile(`^(Building configuration|Current configuration|Hello, this is FRRouting|Copyright \d{4})`)
+)
+
+// Lines splits a text, whatever its line ends. Bytes that are not UTF-8 are taken as Latin-1.
+func Lines(text string) (lines []Line) {
+	if !strings.Contains(text, "\n") {
+		text = strings.ReplaceAll(text, "\r", "\n")
+	}
+	lines = make([]Line, 0, strings.Count(text, "\n")+1)
+	number := 0
+	for raw := range strings.Lines(strings.TrimSuffix(text, "\x1a")) {
+		number++
+		cleaned := clean(raw)
+		line := Line{Number: number, Text: strings.TrimSpace(cleaned), Unfinished: !strings.HasSuffix(raw, "\n")}
+		if line.Text == "" || line.Text[0] == '!' || line.Text[0] == '#' || line.Text[0] <= 'H' && chatter.MatchString(line.Text) {
+			continue
+		}
+		line.Words = strings.Fields(line.Text)
+		line.Garbled = strings.ContainsFunc(line.Text, func(r rune) bool { return r < ' ' && !unicode.IsSpace(r) })
+		line.Indent = indentation(cleaned)
+		lines = append(lines, line)
+	}
+	return lines
+}
+
+// clean takes away what an editor or a terminal has added to a line.
+func clean(line string) string {
+	if !utf8.ValidString(line) {
+		runes := make([]rune, len(line))
+		for i := range len(line) {
+			runes[i] = rune(line[i])
+		}
+		line = string(runes)
+	}
+	line = strings.TrimPrefix(line, "\ufeff")
+	if strings.Contains(line, "\x1b") || strings.Contains(line, "--") && strings.Contains(line, "ore") {
+		line = pager.ReplaceAllString(line, "")
+	}
+	if strings.ContainsAny(line, "#>$") {
+		if at := typed.FindStringIndex(line); at != nil {
+			return line[at[1]:]
+		} else if prompt.MatchString(line) {
+			return ""
+		}
+	}
+	return line
+}
+
+func indentation(line string) (width int) {
+	const tab = 8
+	for _, r := range line {
+		switch {
+		case r == '\t':
+			width += tab - width%tab
+		case unicode.IsSpace(r):
+			width++
+		default:
+			return width
+		}
+	}
+	return width
+}

@@ -1,0 +1,214 @@
+package block
+
+import (
+	"fmt"
+	"math"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// step is a word of a command's syntax, with the steps that may follow it.
+type step struct {
+	keywords []string
+	slot     *slot
+	rest     bool // takes all the words that are left
+	end      bool
+	next     []*step // a step that is none of the above takes no word
+}
+
+// slot is a kind of value.
+type slot struct {
+	what    string // for a message; empty if a word that does not fit is no error
+	address bool
+	fits    func(string) bool
+}
+
+var slots = map[string]*slot{
+	"<word>": {fits: func(string) bool { return true }},
+	"<name>": {fits: func(word string) bool { return !numeric(word) || !strings.Contains(word, ".") }},
+	"<ip>": {"an IPv4 address", true, func(word string) bool {
+		address, err := netip.ParseAddr(word)
+		return err == nil && address.Is4()
+	}},
+	"<prefix>": {"an IPv4 address and a length, such as 192.0.2.0/24", true, func(word string) bool {
+		prefix, err := netip.ParsePrefix(word)
+		return err == nil && prefix.Addr().Is4()
+	}},
+	"<as>": {"an AS number", false, func(word string) bool { return Value(word).AS() != 0 }},
+	"<id>": {"a number or an IPv4 address", false, func(word string) bool {
+		_, err := strconv.ParseUint(word, 10, 32)
+		return err == nil || Value(word).Address().Is4()
+	}},
+}
+
+// numeric reports whether a word sets out to be a number or an IPv4 address.
+func numeric(word string) bool {
+	return word[0] >= '0' && word[0] <= '9' && strings.Count(word, ":") < 2
+}
+
+func slotFor(token string) *slot {
+	if known := slots[token]; known != nil {
+		return known
+	}
+	low, high := uint64(0), uint64(math.MaxUint32)
+	if _, err := fmt.Sscanf(token, "<%d-%d>", &low, &high); err != nil && token != "<n>" {
+		panic("block: no such slot as " + token)
+	}
+	return &slot{what: fmt.Sprintf("a number from %d to %d", low, high), fits: func(word string) bool {
+		number, err := strconv.ParseUint(word, 10, 32)
+		return err == nil && number >= low && number <= high
+	}}
+}
+
+var spaced = strings.NewReplacer("(", " ( ", ")", " ) ", "[", " [ ", "]*", " ]* ", "]", " ] ")
+
+// compile reads a syntax, which is part of the program.
+func compile(syntax string) *step {
+	tokens, first := strings.Fields(spaced.Replace(syntax)), &step{}
+	last := first.sequence(&tokens)
+	if len(tokens) > 0 {
+		panic("block: unbalanced syntax " + syntax)
+	}
+	last.then(&step{end: true})
+	return first
+}
+
+func (s *step) then(next *step) *step {
+	s.next = append(s.next, next)
+	return next
+}
+
+// sequence adds steps after s, up to the end of an alternative, and returns the last.
+func (s *step) sequence(tokens *[]string) *step {
+	for len(*tokens) > 0 && !slices.Contains([]string{"|", ")", "]", "]*"}, (*tokens)[0]) {
+		token := (*tokens)[0]
+		switch *tokens = (*tokens)[1:]; {
+		case token == "(" || token == "[":
+			s = s.then(&step{}).group(tokens)
+		case token == "...":
+			s = s.then(&step{rest: true})
+		case token[0] == '<':
+			s = s.then(&step{slot: slotFor(token)})
+		default:
+			s = s.then(&step{keywords: strings.Split(token, "|")})
+		}
+	}
+	return s
+}
+
+func (s *step) group(tokens *[]string) *step {
+	join := &step{}
+	for {
+		s.sequence(tokens).then(join)
+		closer := (*tokens)[0]
+		switch *tokens = (*tokens)[1:]; closer {
+		case "]*":
+			join.then(s)
+			return s.then(&step{})
+		case "]":
+			return s.then(join)
+		case ")":
+			return join
+		}
+	}
+}
+
+// visit calls f on s and on each later step, once. It goes no further where f is false.
+func (s *step) visit(seen map[*step]bool, f func(*step) bool) {
+	if !seen[s] {
+		if seen[s] = true; f(s) {
+			for _, next := range s.next {
+				next.visit(seen, f)
+			}
+		}
+	}
+}
+
+// role is what a word of a line turned out to be.
+type role uint8
+
+const (
+	asKeyword role = iota
+	asValue
+	asRest
+)
+
+// matcher matches one line against syntaxes, and remembers the furthest that any got.
+type matcher struct {
+	words []string
+	roles []role
+
+	furthest      int
+	wanted        *slot // a value that would have done there
+	wantedKeyword bool
+}
+
+func (m *matcher) reset(words []string) {
+	*m = matcher{words: words, roles: slices.Grow(m.roles[:0], len(words))[:len(words)]}
+}
+
+func (m *matcher) match(s *step, at int) bool {
+	switch {
+	case s.end:
+		return at == len(m.words) || m.fail(s, at)
+	case s.rest:
+		for i := at; i < len(m.words); i++ {
+			m.roles[i] = asRest
+		}
+		return true
+	case s.keywords != nil:
+		if at == len(m.words) || !slices.Contains(s.keywords, m.words[at]) {
+			return m.fail(s, at)
+		}
+		m.roles[at], at = asKeyword, at+1
+	case s.slot != nil:
+		if at == len(m.words) || !s.slot.fits(m.words[at]) {
+			return m.fail(s, at)
+		}
+		m.roles[at], at = asValue, at+1
+	}
+	for _, next := range s.next {
+		if m.match(next, at) {
+			return true
+		}
+	}
+	return false
+}
+
+func (m *matcher) fail(s *step, at int) bool {
+	if at > m.furthest {
+		m.furthest, m.wanted, m.wantedKeyword = at, nil, false
+	}
+	if at == m.furthest {
+		if s.slot == nil {
+			m.wantedKeyword = true
+		} else if s.slot.what != "" && m.wanted == nil {
+			m.wanted = s.slot
+		}
+	}
+	return false
+}
+
+// damage says what is wrong with a line that matched nothing. It is empty if
+// the line may be a good command that the tables lack.
+func (m *matcher) damage() string {
+	if m.furthest == len(m.words) {
+		return "the command is incomplete"
+	}
+	word := m.words[m.furthest]
+	if m.wanted != nil && (numeric(word) || m.wanted.address && !m.wantedKeyword && !strings.Contains(word, ":")) {
+		return Expected(m.wanted.what, word, m.furthest)
+	}
+	return ""
+}
+
+// Expected words the refusal of a line's word, counting from 0. It quotes only what is all figures.
+func Expected(what, word string, index int) string {
+	const longest = 40
+	if len(word) <= longest && strings.Trim(word, "0123456789./:+-") == "" {
+		return fmt.Sprintf("expected %s, and not %s", what, word)
+	}
+	return fmt.Sprintf("expected %s as word %d", what, index+1)
+}

@@ -1,0 +1,135 @@
+// Package frr reads FRRouting's frr.conf, alone or after Cumulus's interfaces file.
+//
+// It follows FRR 8.4, except for the defaults that a file's own `frr version`
+// and `frr defaults` lines change. Each protocol's file has its table of
+// commands, which fill in drafts. When the text ends, the drafts become the
+// model: names are looked up, and peer groups and defaults are filled in.
+package frr
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/netip"
+	"regexp"
+	"slices"
+	"strings"
+
+	"acorn-solve/acorn/internal/config/block"
+	"acorn-solve/acorn/internal/config/model"
+	"acorn-solve/acorn/internal/config/pattern"
+)
+
+type (
+	args    = block.Args
+	command = block.Command[*reader]
+	mode    = block.Mode[*reader]
+)
+
+type reader struct {
+	router    *model.Router
+	hostnames []string
+	profile   profile
+	patterns  pattern.Cache
+
+	interfaces map[string]*interfaceDraft
+	inOrder    []*interfaceDraft
+	bgp        *bgpDraft
+	ospf       *ospfDraft
+	isis       *isisDraft
+	names
+
+	// The blocks that are open.
+	iface  *interfaceDraft
+	clause *clauseDraft
+
+	// later has what must wait until every name is defined.
+	later []func()
+}
+
+// Read reads one router. Its name is empty unless it has just one hostname.
+func Read(file string, lines []block.Line, patterns pattern.Cache, warn func(string)) (*model.Router, error) {
+	r := &reader{
+		router:  &model.Router{At: model.Position{File: file, Line: 1}},
+		profile: profile{version: version{8, 4}}, patterns: patterns, interfaces: map[string]*interfaceDraft{}, names: newNames(),
+	}
+	result, err := grammar().Parse(file, r.withoutCumulusExtras(lines), r)
+	if err != nil {
+		return nil, err
+	}
+	// FRR closes every block that it writes.
+	if result.Unclosed != 0 && result.Closed > 1 && result.Abandoned == 0 {
+		last := lines[len(lines)-1]
+		message := fmt.Sprintf("%s:%d: the file ends inside the block that line %d opens, and seems to be cut off", file, last.Number, result.Unclosed)
+		if last.Unfinished {
+			return nil, errors.New(message)
+		}
+		warn(message)
+	}
+	r.router.Unmodelled = append(r.router.Unmodelled, result.Unmodelled...)
+	r.router.NotChecked = result.NotChecked
+	r.finish()
+	return r.router, nil
+}
+
+func (r *reader) finish() {
+	router := r.router
+	if len(r.hostnames) == 1 {
+		router.Name = r.hostnames[0]
+	}
+	router.Behaviour = r.profile.behaviour()
+	r.finishLists()
+	r.finishInterfaces()
+	r.finishOSPF()
+	r.finishISIS()
+	r.finishBGP()
+	for _, f := range r.later {
+		f()
+	}
+	r.finishNames()
+	for _, remarks := range []*[]model.Remark{&router.Undefined, &router.Unmodelled} {
+		slices.SortStableFunc(*remarks, func(a, b model.Remark) int { return cmp.Compare(a.At.Line, b.At.Line) })
+		*remarks = slices.Compact(*remarks)
+	}
+}
+
+func (r *reader) unmodelled(at model.Position, shown string) {
+	r.router.Unmodelled = append(r.router.Unmodelled, model.Remark{At: at, Subject: shown})
+}
+
+func (r *reader) hostname(name string, at model.Position) {
+	if name = strings.ToLower(name); !slices.Contains(r.hostnames, name) {
+		r.hostnames, r.router.At = append(r.hostnames, name), at
+	}
+}
+
+// routerID is zebra's choice: its own setting, or the highest address, a loopback's first.
+func (r *reader) routerID() netip.Addr {
+	if r.profile.routerID.IsValid() {
+		return r.profile.routerID
+	}
+	highest := map[bool]netip.Addr{}
+	for _, i := range r.router.Interfaces {
+		for _, a := range i.Addresses {
+			if !i.Shutdown && highest[i.Loopback].Less(a.Addr()) {
+				highest[i.Loopback] = a.Addr()
+			}
+		}
+	}
+	return cmp.Or(highest[true], highest[false])
+}
+
+var portSpeed = regexp.MustCompile(`^\d+=\w+$`)
+
+// withoutCumulusExtras takes the bare hostname that leads Cumulus's
+// concatenated files, and leaves out the speeds of ports.conf.
+func (r *reader) withoutCumulusExtras(lines []block.Line) []block.Line {
+	if !slices.ContainsFunc(lines, func(l block.Line) bool { return l.Words[0] == "iface" }) {
+		return lines
+	}
+	if len(lines[0].Words) == 1 && !lines[0].Garbled {
+		r.hostname(lines[0].Text, model.Position{File: r.router.At.File, Line: lines[0].Number})
+		lines = lines[1:]
+	}
+	return slices.DeleteFunc(slices.Clone(lines), func(l block.Line) bool { return portSpeed.MatchString(l.Text) })
+}

@@ -1,0 +1,191 @@
+package model
+
+import "net/netip"
+
+// BGP is a router's BGP process.
+type BGP struct {
+	At                  Position
+	AS                  uint32 // in a confederation, the member AS
+	Confederation       uint32 // or 0
+	Members             []uint32
+	RouterID, ClusterID netip.Addr
+	Choice              Choice
+
+	ExternalDistance, InternalDistance, LocalDistance uint8
+
+	// NoClientToClient keeps a reflector from passing one client's routes to another.
+	NoClientToClient bool
+	// RewritesReflected lets export policy change a reflected route, and not only drop it.
+	RewritesReflected bool
+
+	Neighbors       []*Neighbor
+	Networks        []Origination
+	Redistributions []Redistribution
+	Aggregates      []Aggregate
+}
+
+// Choice sets up the comparison of BGP routes. Its steps are weight, local
+// preference, being made here, path length, origin, MED, eBGP over iBGP, cost to
+// the next hop, age, router ID, length of the cluster list, and address.
+type Choice struct {
+	DefaultPreference uint32
+	IgnorePathLength  bool
+	CountMembers      bool // a confederation's members count towards path length
+	AlwaysCompareMED  bool
+	MissingMEDIsWorst bool
+	// DeterministicMED finds the best route from each AS first. Without it the
+	// order of arrival may matter.
+	DeterministicMED bool
+	// KeepsOlder keeps the eBGP route in use, rather than compare router IDs.
+	KeepsOlder bool
+
+	// Routes that tie up to the cost of the next hop are used together.
+	MaxExternalPaths, MaxInternalPaths int
+	// MixesPaths allows that for routes from different ASes, or in iBGP with different paths.
+	MixesPaths bool
+	// ClusterLengthFirst compares cluster lists of iBGP routes before a tie is declared.
+	ClusterLengthFirst bool
+}
+
+// Origination is a `network` statement.
+type Origination struct {
+	At     Position
+	Prefix netip.Prefix
+	Policy *Policy // or nil
+	// NeedsRoute announces it only while another protocol has installed just that prefix.
+	NeedsRoute bool
+}
+
+// Aggregate is announced while BGP holds a longer prefix within it that is no
+// aggregate of this router's.
+type Aggregate struct {
+	At          Position
+	Prefix      netip.Prefix
+	SummaryOnly bool    // the longer ones are not sent
+	Suppress    *Policy // nor are those that this accepts; or nil
+	ASSet       bool    // it takes their ASes and communities
+	Policy      *Policy // or nil
+	Origin      Origin
+	HasOrigin   bool // or else it takes the worst of theirs
+}
+
+// Kind is the relation between the ASes at the ends of a session.
+type Kind uint8
+
+// The kinds, from the least preferred.
+const (
+	Internal Kind = iota
+	Confederate
+	External
+)
+
+func (k Kind) String() string { return [...]string{"iBGP", "confederation", "eBGP"}[k] }
+
+// Neighbor is one end of a session, with its group's settings filled in.
+type Neighbor struct {
+	At    Position
+	Group string
+	// One of these says who the neighbour is.
+	Address   netip.Addr
+	Interface string       // whoever is across this interface
+	Range     netip.Prefix // whoever calls from here
+
+	Kind     Kind
+	RemoteAS uint32 // or 0 for any but the router's own
+	LocalAS  LocalAS
+
+	Shutdown bool
+	Inactive bool // it is not for IPv4 unicast
+	Passive  bool // it only answers
+	// The address that it calls from is Source, or one on SourceInterface, or else
+	// one on the interface that the packets leave by.
+	Source          netip.Addr
+	SourceInterface string
+	// Packets leave with TTL, and must arrive with at least MinTTL.
+	TTL, MinTTL uint8
+	// Adjacent demands that the neighbour, and its next hops, be on a connected subnet.
+	Adjacent bool
+	Secret   Secret
+	// MaxPrefixes ends the session if more arrive. It is 0 for no limit.
+	MaxPrefixes   uint32
+	MaxPrefixesAt Position
+
+	Import Import
+	Export Export
+}
+
+// Name is how the configuration refers to the neighbour.
+func (n *Neighbor) Name() string {
+	switch {
+	case n.Address.IsValid():
+		return n.Address.String()
+	case n.Range.IsValid():
+		return n.Range.String()
+	}
+	return n.Interface
+}
+
+// LocalAS is an AS that the router poses as, to one neighbour.
+type LocalAS struct {
+	AS        uint32 // or 0
+	NoPrepend bool   // it is not added to the routes received
+	Replace   bool   // the real AS is not added to the routes sent
+}
+
+// Import is what happens to the routes from a neighbour.
+type Import struct {
+	Filter Filter
+	// Blocked drops them all, because the router insists on a policy.
+	Blocked bool
+	Weight  uint32
+	// OwnAS is how often the router's AS may be in the path.
+	OwnAS int
+	// OwnOrigin lets it be there at will, if the path starts from it.
+	OwnOrigin bool
+	// FirstAS drops an eBGP route whose path does not lead with the neighbour's AS.
+	FirstAS bool
+}
+
+// Export is what happens to the routes to a neighbour.
+type Export struct {
+	Filter  Filter
+	Blocked bool
+	// Unsuppress takes the policy's place for routes that an aggregate holds back.
+	Unsuppress *Policy
+	// Client makes it a client of this route reflector.
+	Client bool
+	// NextHopSelf is for routes that are not reflected, and ReflectedNextHopSelf for those that are.
+	NextHopSelf, ReflectedNextHopSelf bool
+	KeepNextHop, KeepMED              bool // even to another AS
+	Communities, LargeCommunities     bool // are sent
+	// Override puts the router's AS in place of the neighbour's.
+	Override bool
+	Private  PrivateASes
+	// Default sends a default route of its own, in place of any other and past the filter.
+	Default   bool
+	DefaultAt Position
+	// DefaultIf, unless nil, must accept some route in the BGP table. Its actions go to the default route.
+	DefaultIf *Policy
+}
+
+// PrivateASes is how private ASes, other than the neighbour's, leave a path in eBGP.
+type PrivateASes struct {
+	Remove  bool
+	Mixed   bool // even if the path has public ones too
+	Replace bool // by the router's AS
+}
+
+// IsPrivateAS reports whether an AS is for private use (RFC 6996).
+func IsPrivateAS(as uint32) bool {
+	return as >= 64512 && as <= 65535 || as >= 4200000000 && as <= 4294967294
+}
+
+// Origin is BGP's attribute of that name. Less is better.
+type Origin uint8
+
+// The origins.
+const (
+	OriginIGP Origin = iota
+	OriginEGP
+	OriginIncomplete
+)

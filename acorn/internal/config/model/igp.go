@@ -1,0 +1,108 @@
+package model
+
+import "net/netip"
+
+// Backbone is OSPF's area 0.
+const Backbone = 0
+
+// OSPF is a router's OSPFv2 process.
+type OSPF struct {
+	At       Position
+	RouterID netip.Addr
+	Areas    map[uint32]Area // an ordinary area may be absent
+	MaxPaths int
+	// RFC1583 chooses among ways to a boundary router by cost alone.
+	RFC1583 bool
+
+	IntraDistance, InterDistance, ExternalDistance uint8
+	// DiscardDistance is that of the discard route for a range.
+	DiscardDistance uint8
+
+	Redistributions []Redistribution // never of the default route
+	Default         *DefaultOrigination
+	Summaries       []Summary
+}
+
+// Summary replaces the redistributed routes that are within it and in no longer summary, while there are any.
+type Summary struct {
+	At          Position
+	Prefix      netip.Prefix
+	Hidden      bool // by nothing
+	Metric, Tag uint32
+}
+
+// Area is what a router knows of an OSPF area.
+type Area struct {
+	Stub        bool
+	NoSummaries bool   // a border router sends it nothing but a default route
+	DefaultCost uint32 // of that route
+	Ranges      []Range
+	// A border router summarises into the area only what passes all of In, and
+	// out of it only what passes all of Out.
+	In, Out []*PrefixList
+}
+
+// Range replaces an area's prefixes within it, at a border router.
+type Range struct {
+	At      Position
+	Prefix  netip.Prefix
+	Hidden  bool // by nothing
+	Cost    uint32
+	HasCost bool // or else it costs as much as its dearest part
+}
+
+// OSPFInterface is one address of an interface in OSPF.
+type OSPFInterface struct {
+	At           Position
+	Address      netip.Prefix
+	Announces    netip.Prefix // none if it is unnumbered
+	Area         uint32
+	Cost         uint32
+	Passive      bool
+	PointToPoint bool
+	NeverElected bool // as designated router
+
+	// Neighbours must agree on these.
+	Hello, Dead uint32
+	Secret      Secret
+}
+
+// Levels is a set of IS-IS levels.
+type Levels uint8
+
+// The levels.
+const (
+	Level1 Levels = 1 << iota
+	Level2
+)
+
+// ISIS is a router's IS-IS process, with wide metrics.
+type ISIS struct {
+	At       Position
+	Areas    []string
+	SystemID string
+	Levels   Levels
+	Distance uint8
+	MaxPaths int
+	// Overloaded keeps other routers' traffic from passing through.
+	Overloaded bool
+	// A router with a level-2 neighbour says so in level 1, where those that have
+	// none take it as a default route.
+	SendsAttached, HeedsAttached bool
+	// Secrets are what the routers of levels 1 and 2 must agree on.
+	Secrets [2]Secret
+
+	Redistributions []Redistribution // never of the default route
+	Defaults        []DefaultOrigination
+}
+
+// ISISInterface is an interface in IS-IS. Its subnets are announced at each of
+// the router's levels.
+type ISISInterface struct {
+	At           Position
+	Levels       Levels    // at which it seeks neighbours
+	Metrics      [2]uint32 // at levels 1 and 2
+	Passive      bool
+	PointToPoint bool
+	Secret       Secret
+}

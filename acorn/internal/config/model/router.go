@@ -1,0 +1,151 @@
+// Package model describes routers in no vendor's terms.
+//
+// A reader resolves everything that is only a way of writing: peer groups,
+// names, sequence numbers and defaults. What is left is plain data, with a
+// [Position] on each part, for the simulator and the encoder to interpret
+// apart. Where vendors really act differently, [Behaviour] says how.
+package model
+
+import (
+	"crypto/sha256"
+	"net/netip"
+	"strconv"
+)
+
+// Position is a line of a file. The file's name is fit to print.
+type Position struct {
+	File string
+	Line int
+}
+
+func (p Position) String() string { return p.File + ":" + strconv.Itoa(p.Line) }
+
+// Network is what a folder holds.
+type Network struct {
+	Routers []*Router // in order of name
+	Cables  []Cable
+}
+
+// Cable joins two interfaces, whatever their addresses. An end may name a
+// device that has no configuration.
+type Cable [2]CableEnd
+
+// CableEnd names an interface.
+type CableEnd struct{ Router, Interface string }
+
+// Router is IPv4 unicast routing in one router's default VRF.
+type Router struct {
+	Name       string
+	At         Position // of the hostname
+	Behaviour  Behaviour
+	Interfaces []*Interface
+	Statics    []Static
+	OSPF       *OSPF // each is nil if it does not run
+	ISIS       *ISIS
+	BGP        *BGP
+
+	Undefined  []Remark // names that are used and not defined
+	Unmodelled []Remark // lines that may bear on routing in ways that the model lacks
+	NotChecked []Remark // the first line about each of IPv6, other VRFs and so on
+}
+
+// Remark is about a line. It never holds a secret.
+type Remark struct {
+	At      Position
+	Subject string // a name, a topic, or what may be shown of the line
+	What    string // for a name: what it should name
+}
+
+// Behaviour is how a router acts where vendors differ and no command decides.
+type Behaviour struct {
+	// ResolvesViaDefault lets a default route resolve a next hop.
+	ResolvesViaDefault bool
+	// StaticIsAdjacent lets a static route pass for a connected one, for a neighbour
+	// that must be adjacent. Its routes are then chosen and sent on, but not installed.
+	StaticIsAdjacent bool
+	// LocalWeight is the weight of the BGP routes that the router itself makes.
+	LocalWeight uint32
+	// ImportSeesNoPreference has import policy see a local preference of 0, and
+	// not the default, on a route from another AS.
+	ImportSeesNoPreference bool
+	// ObeysMaintenanceCommunities gives a route from another AS a local preference
+	// of 0 for graceful-shutdown, and adds no-export for blackhole.
+	ObeysMaintenanceCommunities bool
+}
+
+// Interface is a port or a loopback in the default VRF.
+type Interface struct {
+	Name      string
+	At        Position
+	Addresses []Address
+	Loopback  bool
+	Shutdown  bool
+	OSPF      []OSPFInterface // one for each address that takes part
+	ISIS      *ISISInterface
+}
+
+// Address is an interface's own address, with the length of its subnet.
+type Address struct {
+	netip.Prefix
+	At Position
+}
+
+// Static is one next hop of a static route. Those of least distance that
+// resolve are used together.
+type Static struct {
+	At        Position
+	Prefix    netip.Prefix
+	NextHop   netip.Addr // or none
+	Interface string     // or none
+	OnLink    bool       // the next hop is on the interface, whatever its subnet
+	Discard   bool
+	Distance  uint8
+	Tag       uint32
+}
+
+// Protocol is where a route comes from.
+type Protocol uint8
+
+// The protocols.
+const (
+	NoProtocol Protocol = iota
+	FromConnected
+	FromStatic
+	FromOSPF
+	FromISIS
+	FromBGP
+	FromAggregate
+)
+
+func (p Protocol) String() string {
+	return [...]string{"none", "connected", "static", "ospf", "isis", "bgp", "aggregate"}[p]
+}
+
+// Unusable is the distance of a route that is never installed.
+const Unusable = 255
+
+// Redistribution offers a protocol's installed routes to another.
+type Redistribution struct {
+	At        Position
+	From      Protocol // FromBGP includes aggregates
+	Filter    Filter
+	Metric    uint32
+	HasMetric bool   // or else the route keeps its own
+	Type1     bool   // in OSPF: the cost of the way to this router is added
+	Levels    Levels // in IS-IS
+}
+
+// DefaultOrigination puts a default route into an IGP. From is not used.
+type DefaultOrigination struct {
+	Redistribution
+	Always bool // or else only while the router has one from another protocol
+}
+
+// Secret stands for a password. It can only be compared, and is zero for none.
+type Secret struct{ digest [sha256.Size]byte }
+
+// NewSecret forgets a password.
+func NewSecret(password string) Secret { return Secret{sha256.Sum256([]byte(password))} }
+
+// String keeps even the digest out of messages.
+func (Secret) String() string { return "(secret)" }

@@ -1,0 +1,205 @@
+package routing
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"acorn-solve/acorn/internal/config/model"
+	"acorn-solve/acorn/internal/config/survey"
+)
+
+// This file has the routes that a router starts by itself.
+
+// configuredRoute is a router's connected route to a prefix, or else its best static one.
+func (v *view) configuredRoute(prefix int, origins []survey.Origin) (route Route) {
+	for _, origin := range origins {
+		if origin.Connected() && v.up[origin.Port.Index] {
+			return Route{Protocol: model.FromConnected, Hops: []Hop{{Port: origin.Port}}}
+		}
+	}
+	for _, origin := range origins {
+		s := origin.Static
+		if s == nil || s.Distance == model.Unusable || route.Protocol != model.NoProtocol && s.Distance > route.Distance {
+			continue
+		}
+		hop, usable := v.staticHop(origin.Router, prefix, s)
+		if !usable {
+			continue
+		}
+		if route.Protocol == model.NoProtocol || s.Distance < route.Distance {
+			route = Route{Protocol: model.FromStatic, Distance: s.Distance}
+		}
+		route.Tag, route.Discard, route.Hops = cmp.Or(s.Tag, route.Tag), route.Discard || s.Discard, append(route.Hops, hop)
+	}
+	if route.Hops = sortHops(route.Hops); route.Discard {
+		route.Hops = nil
+	}
+	return route
+}
+
+func (v *view) staticHop(router, prefix int, s *model.Static) (hop Hop, usable bool) {
+	if hop.Address = s.NextHop; s.Discard {
+		return hop, true
+	}
+	if s.Interface != "" {
+		if hop.Port = v.Port(router, s.Interface); hop.Port == nil || !v.up[hop.Port.Index] {
+			return hop, false
+		}
+		if s.OnLink || !s.NextHop.IsValid() {
+			return hop, true
+		}
+	}
+	way := v.resolve(router, s.NextHop)
+	onPort := hop.Port == nil || slices.ContainsFunc(way.exits, func(exit Hop) bool { return exit.Port == hop.Port })
+	return hop, way.serves(prefix) && onPort && !v.owns(router, s.NextHop)
+}
+
+// redistribute applies a redistribution to an installed route, on top of the attributes that the protocol starts with.
+func (v *view) redistribute(router int, prefix netip.Prefix, installed *Route, by *model.Redistribution, route *Attributes) bool {
+	route.Metric, route.HasMetric, route.Tag, route.Type1 = installed.Metric, true, installed.Tag, by.Type1
+	if by.HasMetric {
+		route.Metric = by.Metric
+	}
+	if len(installed.Hops) > 0 {
+		hop := installed.Hops[0]
+		if route.NextHop = hop.Address; hop.Port == nil {
+			if way := v.resolve(router, hop.Address); way.protocol == model.FromConnected {
+				hop = way.exits[0]
+			}
+		}
+		if hop.Port != nil {
+			route.Interface = hop.Port.Name
+		}
+	}
+	return passes(&by.Filter, prefix, route)
+}
+
+func takes(by *model.Redistribution, installed *Route) bool {
+	return by.From == installed.Protocol || by.From == model.FromBGP && installed.Protocol == model.FromAggregate
+}
+
+// intoIGP is the route that a router brings into an IGP, at one level if it has levels.
+func (v *view) intoIGP(igp model.Protocol, router int, prefix netip.Prefix, installed *Route,
+	redistributions []model.Redistribution, defaults []model.DefaultOrigination, level model.Levels,
+) (route Attributes, ok bool) {
+	if prefix.Bits() > 0 {
+		for i := range redistributions {
+			if by := &redistributions[i]; by.Levels == level && takes(by, installed) {
+				ok = v.redistribute(router, prefix, installed, by, &route)
+				return route, ok
+			}
+		}
+		return route, false
+	}
+	for i := range defaults {
+		by := &defaults[i]
+		if by.Always {
+			installed = &Route{}
+		}
+		if by.Levels == level && (by.Always || installed.Protocol != model.NoProtocol && installed.Protocol != igp) {
+			ok = v.redistribute(router, prefix, installed, &by.Redistribution, &route)
+			return route, ok
+		}
+	}
+	return route, false
+}
+
+func madeBy(router *model.Router, origin model.Origin) *Attributes {
+	return &Attributes{Origin: origin, Weight: router.Behaviour.LocalWeight, Preference: router.BGP.Choice.DefaultPreference, HasMetric: true}
+}
+
+// ownOffers appends the BGP routes that a router makes for a prefix, given the route that it has installed.
+func (v *view) ownOffers(offers []Offer, r, prefix int, origins []survey.Origin, installed *Route) []Offer {
+	router, p := v.Routers[r], v.prefixes[prefix].Prefix
+	present := installed.Protocol != model.NoProtocol && installed.Protocol != model.FromBGP && installed.Protocol != model.FromAggregate
+	for _, origin := range origins {
+		if n := origin.Network; n != nil && (present || !n.NeedsRoute) {
+			if route := madeBy(router, model.OriginIGP); accepts(n.Policy, p, route) {
+				offers = append(offers, Offer{Attributes: route, Hop: Hop{Address: route.NextHop}})
+			}
+		}
+		if origin.Aggregate != nil {
+			if route := v.aggregate(r, prefix, origin.Aggregate); route != nil {
+				offers = append(offers, Offer{Attributes: route, Hop: Hop{Address: route.NextHop}, aggregate: true})
+			}
+		}
+	}
+	for i := range router.BGP.Redistributions {
+		if by := &router.BGP.Redistributions[i]; takes(by, installed) {
+			if route := madeBy(router, model.OriginIncomplete); v.redistribute(r, p, installed, by, route) {
+				offers = append(offers, Offer{Attributes: route, Hop: Hop{Address: route.NextHop}})
+			}
+		}
+	}
+	return offers
+}
+
+// held lists a router's BGP routes to a prefix. Only a router that makes others from them has kept them.
+func (v *view) held(r, prefix int) []*Attributes {
+	if table := v.table(prefix); table != nil {
+		return table.held[r]
+	}
+	return nil
+}
+
+func hasAggregateOver(bgp *model.BGP, prefix netip.Prefix) bool {
+	return slices.ContainsFunc(bgp.Aggregates, func(a model.Aggregate) bool { return partOf(&a, prefix) })
+}
+
+func partOf(a *model.Aggregate, prefix netip.Prefix) bool {
+	return prefix != a.Prefix && model.Within(prefix, a.Prefix)
+}
+
+// aggregate is nil if there are no parts. They follow their aggregate in the list of prefixes.
+func (v *view) aggregate(r, prefix int, a *model.Aggregate) (route *Attributes) {
+	for part := prefix + 1; part < len(v.prefixes) && partOf(a, v.prefixes[part].Prefix); part++ {
+		for _, held := range v.held(r, part) {
+			if route == nil {
+				if route = madeBy(v.Routers[r], model.OriginIGP); a.ASSet {
+					route.Path = held.Path
+				}
+			}
+			if route.Origin = max(route.Origin, held.Origin); a.ASSet {
+				route.Path.merge(&held.Path)
+				route.add(held.Communities...)
+			}
+		}
+	}
+	if route != nil && a.HasOrigin {
+		route.Origin = a.Origin
+	}
+	if route == nil || !accepts(a.Policy, a.Prefix, route) {
+		return nil
+	}
+	return route
+}
+
+// suppressed reports whether one of a router's aggregates holds back its best route.
+func suppressed(bgp *model.BGP, prefix netip.Prefix, best *Offer) bool {
+	return best.Attributes != nil && !best.aggregate && slices.ContainsFunc(bgp.Aggregates, func(a model.Aggregate) bool {
+		return partOf(&a, prefix) && (a.SummaryOnly || a.Suppress != nil && accepts(a.Suppress, prefix, new(*best.Attributes)))
+	})
+}
+
+// ownDefault is the default route that a router makes for one neighbour, or nil. If
+// that has a condition, the earliest clause that accepts any route gives the attributes.
+func (v *view) ownDefault(c *Channel) *Attributes {
+	route, condition := madeBy(c.sender, model.OriginIGP), c.From.Neighbor.Export.DefaultIf
+	if condition != nil {
+		route = nil
+		earliest := len(condition.Clauses)
+		for prefix, p := range v.prefixes {
+			for _, held := range v.held(c.From.Router, prefix) {
+				if t := (trial{prefix: p.Prefix, seen: held, changed: madeBy(c.sender, model.OriginIGP)}); t.run(condition) && t.last < earliest {
+					route, earliest = t.changed, t.last
+				}
+			}
+		}
+	}
+	if route == nil {
+		return nil
+	}
+	route.NextHop = netip.Addr{}
+	return transmit(c, *route)
+}

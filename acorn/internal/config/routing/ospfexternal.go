@@ -1,0 +1,162 @@
+package routing
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"acorn-solve/acorn/internal/config/model"
+	"acorn-solve/acorn/internal/config/survey"
+)
+
+// external is a route that a router brings into an IGP. The zero value is none.
+type external struct {
+	announced bool
+	router    int
+	metric    uint32
+	// In OSPF:
+	tag     uint32
+	type1   bool
+	forward netip.Addr // where others should send packets, if not to the router
+}
+
+// avoidsBackbone marks the ways to a boundary router that RFC 2328 prefers.
+func (o *ospf) avoidsBackbone(r int, w way) bool {
+	return !o.Routers[r].OSPF.RFC1583 && !w.inter && w.area != model.Backbone
+}
+
+func (o *ospf) boundaryWays(boundary int) map[int]way {
+	within := adverts{}
+	for _, area := range o.areasOf[boundary] {
+		if !o.area(boundary, area).Stub {
+			within[area] = []advert{{router: boundary}}
+		}
+	}
+	return o.spread(destination{
+		better: func(r int, a, b way) way {
+			if a.area == b.area {
+				return betterToPrefix(r, a, b)
+			}
+			if cmp.Or(first(o.avoidsBackbone(r, a), o.avoidsBackbone(r, b)), cmp.Compare(a.cost, b.cost), cmp.Compare(b.area, a.area)) > 0 {
+				return b
+			}
+			return a
+		},
+		enters: func(r int, _ way, area uint32) bool { return r != boundary && !o.area(r, area).Stub },
+		heeds:  func(int, uint32) bool { return true },
+	}, within, adverts{})
+}
+
+// toForwarder is a router's way to a forwarding address, which must be within the domain.
+func (o *ospf) toForwarder(r int, address netip.Addr) (way, bool) {
+	for _, prefix := range o.covering(address) {
+		ways, ok := o.toSubnet.Load(prefix)
+		if !ok {
+			ways, _ = o.toSubnet.LoadOrStore(prefix, o.internal(o.prefixes[prefix]))
+		}
+		if w, ok := ways.(map[int]way)[r]; ok {
+			w.hops = slices.Clone(w.hops)
+			for i := range w.hops {
+				w.hops[i].Address = cmp.Or(w.hops[i].Address, address)
+			}
+			return w, !w.discard && !o.owns(r, address)
+		}
+	}
+	return way{}, false
+}
+
+// externalRoute is a router's choice among what others have brought into OSPF.
+func (o *ospf) externalRoute(r int, externals []external) (route Route) {
+	var best external
+	var bestWay way
+	for _, e := range externals {
+		w, ok := o.toBoundary[e.router]()[r]
+		if ok && e.forward.IsValid() {
+			w, ok = o.toForwarder(r, e.forward)
+		}
+		if !ok || e.router == r {
+			continue
+		}
+		if e.type1 {
+			w.cost, e.metric = w.cost+uint64(e.metric), 0
+		}
+		switch order := cmp.Or(first(e.announced, best.announced), first(e.type1, best.type1), cmp.Compare(e.metric, best.metric),
+			first(o.avoidsBackbone(r, w), o.avoidsBackbone(r, bestWay)), cmp.Compare(w.cost, bestWay.cost)); {
+		case order < 0:
+			best, bestWay = e, w
+		case order == 0:
+			bestWay.hops = sortHops(slices.Concat(bestWay.hops, w.hops))
+		}
+	}
+	if !best.announced {
+		return Route{}
+	}
+	route = o.route(r, bestWay)
+	if route.Distance, route.Tag = o.Routers[r].OSPF.ExternalDistance, best.tag; !best.type1 {
+		route.Metric = best.metric
+	}
+	return route
+}
+
+// summaryOver finds the longest summary that holds a prefix, or is nil.
+func summaryOver(process *model.OSPF, prefix netip.Prefix) (found *model.Summary) {
+	for i := range process.Summaries {
+		if s := &process.Summaries[i]; model.Within(prefix, s.Prefix) && (found == nil || s.Prefix.Bits() > found.Prefix.Bits()) {
+			found = s
+		}
+	}
+	return found
+}
+
+// announce is what a router brings into OSPF for a prefix, given the route that it has installed.
+func (o *ospf) announce(v *view, r int, prefix netip.Prefix, installed *Route) external {
+	process := o.Routers[r].OSPF
+	if process == nil {
+		return external{}
+	}
+	summary := summaryOver(process, prefix)
+	if summary == nil {
+		return o.redistribute(v, r, prefix, installed)
+	}
+	if summary.Hidden || summary.Prefix != prefix {
+		return external{}
+	}
+	// Its parts follow it in the list of prefixes.
+	for i := o.index[prefix]; i < len(o.prefixes) && model.Within(o.prefixes[i].Prefix, prefix); i++ {
+		part := o.prefixes[i].Prefix
+		if part != prefix {
+			installed = v.table(i).Route(r)
+		}
+		if installed != nil && summaryOver(process, part) == summary && o.redistribute(v, r, part, installed).announced {
+			return external{announced: true, router: r, metric: summary.Metric, tag: summary.Tag}
+		}
+	}
+	return external{}
+}
+
+func (o *ospf) redistribute(v *view, r int, prefix netip.Prefix, installed *Route) external {
+	process := o.Routers[r].OSPF
+	if installed.Protocol == model.FromConnected && o.runsOn(r, prefix) {
+		return external{}
+	}
+	var defaults []model.DefaultOrigination
+	if process.Default != nil {
+		defaults = append(defaults, *process.Default)
+	}
+	route, ok := v.intoIGP(model.FromOSPF, r, prefix, installed, process.Redistributions, defaults, 0)
+	if !ok {
+		return external{}
+	}
+	e := external{announced: true, router: r, metric: route.Metric, tag: route.Tag, type1: route.Type1}
+	if route.NextHop.IsValid() && o.runsOn(r, netip.PrefixFrom(route.NextHop, 32)) {
+		e.forward = route.NextHop
+	}
+	return e
+}
+
+// runsOn reports whether a prefix is within the subnet of one of a router's OSPF interfaces.
+func (o *ospf) runsOn(r int, prefix netip.Prefix) bool {
+	return slices.ContainsFunc(o.PortsOf[r], func(port *survey.Port) bool {
+		return o.up[port.Index] && slices.ContainsFunc(port.OSPF, func(i model.OSPFInterface) bool { return model.Within(prefix, i.Address) })
+	})
+}

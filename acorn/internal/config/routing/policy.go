@@ -1,0 +1,163 @@
+package routing
+
+import (
+	"cmp"
+	"math"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"acorn-solve/acorn/internal/config/model"
+)
+
+// trial is a route's way through a policy.
+type trial struct {
+	prefix netip.Prefix
+	// Conditions look at seen, and actions change changed. They are usually one.
+	seen, changed *Attributes
+	sender        netip.Addr // of a route that has been received
+	last          int        // the clause of the outermost policy that decided
+}
+
+// passes applies a filter to a route, which it may change.
+func passes(filter *model.Filter, prefix netip.Prefix, route *Attributes) bool {
+	t := trial{prefix: prefix, seen: route, changed: route}
+	return t.meets(filter.Require) && t.run(filter.Policy)
+}
+
+func accepts(policy *model.Policy, prefix netip.Prefix, route *Attributes) bool {
+	return passes(&model.Filter{Policy: policy}, prefix, route)
+}
+
+func (t *trial) run(policy *model.Policy) bool {
+	if policy == nil {
+		return true
+	}
+	atEnd := policy.AcceptsUnmatched
+	for i := 0; i < len(policy.Clauses); i++ {
+		clause := &policy.Clauses[i]
+		if !t.meets(clause.Conditions) {
+			continue
+		}
+		for j := range clause.Actions {
+			t.act(&clause.Actions[j])
+		}
+		if !t.run(clause.Call) {
+			return false
+		}
+		if t.last = i; clause.Verdict != model.Continue {
+			return clause.Verdict == model.Accept
+		}
+		i, atEnd = clause.Next-1, policy.AcceptsMatched
+	}
+	return atEnd
+}
+
+func (t *trial) meets(conditions []model.Condition) bool {
+	for i := range conditions {
+		if !t.holds(&conditions[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+func (t *trial) holds(c *model.Condition) bool {
+	switch route := t.seen; c.Test {
+	case model.PrefixIn:
+		return c.Prefixes.Permits(t.prefix)
+	case model.NextHopIn:
+		return c.Prefixes.Permits(netip.PrefixFrom(cmp.Or(route.NextHop, netip.IPv4Unspecified()), 32))
+	case model.PathIn:
+		text := route.Path.String()
+		first := slices.IndexFunc(c.Paths.Entries, func(e model.PathEntry) bool { return e.Pattern.Matches(text) })
+		return first >= 0 && c.Paths.Entries[first].Permit
+	case model.CommunitiesIn, model.CommunitiesEqual:
+		held := without(route.Communities, func(other model.Community) bool { return other.Large != c.Communities.Large })
+		return permits(c.Communities, held, func(all []model.Community) bool {
+			missing := slices.ContainsFunc(all, func(one model.Community) bool { return !route.has(one) })
+			return !missing && (c.Test == model.CommunitiesIn || len(all) == len(held))
+		})
+	case model.MetricIs:
+		return route.Metric == c.Number
+	case model.PreferenceIs:
+		return route.Preference == c.Number
+	case model.TagIs:
+		return route.Tag == c.Number
+	case model.OriginIs:
+		return route.Origin == model.Origin(c.Number)
+	case model.InterfaceIs:
+		return route.Interface == c.Name
+	}
+	return false
+}
+
+// permits asks a list about some communities. listed judges an entry that names its own.
+func permits(list *model.CommunityList, held []model.Community, listed func([]model.Community) bool) bool {
+	for _, e := range list.Entries {
+		if e.Pattern == nil && (len(e.All) == 0 || listed(e.All)) || e.Pattern != nil && e.Pattern.Matches(communityText(held)) {
+			return e.Permit
+		}
+	}
+	return false
+}
+
+func communityText(list []model.Community) string {
+	words := make([]string, len(list))
+	for i, c := range list {
+		words[i] = c.String()
+	}
+	return strings.Join(words, " ")
+}
+
+func (t *trial) act(a *model.Action) {
+	switch route := t.changed; a.Change {
+	case model.SetPreference:
+		route.Preference, route.HasPreference = adjusted(route.Preference, a), true
+	case model.SetMetric:
+		if !route.HasMetric {
+			route.Metric = 0
+		}
+		route.Metric, route.HasMetric = adjusted(route.Metric, a), true
+	case model.SetWeight:
+		route.Weight = a.Number
+	case model.SetTag:
+		route.Tag = a.Number
+	case model.SetOrigin:
+		route.Origin = model.Origin(a.Number)
+	case model.SetDistance:
+		route.Distance = uint8(a.Number)
+	case model.SetMetricType:
+		route.Type1 = a.Number == 1
+	case model.SetNextHop:
+		route.NextHop, route.nextHopFixed = a.Address, true
+	case model.SetNextHopToSender:
+		route.NextHop, route.nextHopFixed = t.sender, true
+	case model.KeepNextHop:
+		route.nextHopFixed = true
+	case model.Prepend:
+		route.Path.prepend(a.ASes...)
+	case model.RepeatFirstAS:
+		if len(route.Path.Sequence) > 0 && len(route.Path.Members) == 0 {
+			route.Path.prepend(slices.Repeat(route.Path.Sequence[:1], int(a.Number))...)
+		}
+	case model.ExcludeASes:
+		route.Path.exclude(func(as uint32) bool { return slices.Contains(a.ASes, as) })
+	case model.SetCommunities, model.SetLargeCommunities:
+		route.Communities = without(route.Communities, func(c model.Community) bool { return c.Large == (a.Change == model.SetLargeCommunities) })
+		route.add(a.Communities...)
+	case model.AddCommunities:
+		route.add(a.Communities...)
+	case model.DeleteCommunities:
+		route.Communities = without(route.Communities, func(c model.Community) bool {
+			return c.Large == a.List.Large && permits(a.List, []model.Community{c}, func(all []model.Community) bool { return slices.Contains(all, c) })
+		})
+	}
+}
+
+func adjusted(value uint32, a *model.Action) uint32 {
+	if a.Sign == 0 {
+		return a.Number
+	}
+	return uint32(min(max(int64(value)+int64(a.Sign)*int64(a.Number), 0), math.MaxUint32))
+}

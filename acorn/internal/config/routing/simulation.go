@@ -1,0 +1,239 @@
+// Package routing computes the routes that a surveyed network installs, in one
+// environment. Real routers are its judge, and it is the judge of the solver.
+//
+// Each prefix is a problem by itself, in which all the protocols run together,
+// since they feed each other. Prefixes meet in a few ways: one resolves another's
+// next hop or carries a session, or is part of an aggregate. So a prefix is
+// solved against the others' tables as they stand, and solved again if one that
+// it read has changed. Only the prefixes that are asked for, and those that they
+// read, are solved at all.
+//
+// BGP itself is in two small files: offer.go says what is offered, and
+// choice.go what is better. [Simulation.Replay] checks a given state by them.
+package routing
+
+import (
+	"context"
+	"maps"
+	"net/netip"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"acorn-solve/acorn/internal/config/model"
+	"acorn-solve/acorn/internal/config/survey"
+)
+
+// maxRounds is how often prefixes may unsettle each other.
+const maxRounds = 100
+
+// Environment is what the files leave open.
+type Environment struct {
+	FailedPorts   []*survey.Port
+	FailedRouters []int
+	Announcements []Announcement // externals are otherwise silent
+}
+
+// Announcement is a route that an external sends.
+type Announcement struct {
+	Session *survey.Session
+	Prefix  netip.Prefix
+	Route   Attributes // its path, communities, origin and MED
+}
+
+// Simulation is a network's routes in one environment, as far as they have been asked for.
+type Simulation struct {
+	*survey.Survey
+	up     []bool   // by port
+	failed []bool   // by router
+	down   []string // by session: why
+
+	prefixes      []survey.Prefix // the survey's and the announced, in order
+	index         map[netip.Prefix]int
+	lengths       []int // that occur, longest first
+	announcements map[int][]*Announcement
+
+	ospf     *ospf
+	isis     *isis
+	channels int32
+	incoming [][]*Channel // by router
+	outgoing [][]Channel  // by router
+	intoIGPs []int        // the routers that redistribute into an IGP
+	watchful []bool       // by router: it sends a default route on condition of others
+
+	stubborn map[int]bool // the prefixes that did not settle at first
+	tables   []*Table
+	reads    [][]int // by prefix: the prefixes that its table rests on
+}
+
+// New finds which sessions are up. Its errors are those of [Simulation.Solve].
+func New(ctx context.Context, network *survey.Survey, env Environment) (*Simulation, error) {
+	s := &Simulation{
+		Survey: network, up: make([]bool, len(network.Ports)), failed: make([]bool, len(network.Routers)),
+		down: make([]string, len(network.Sessions)), watchful: make([]bool, len(network.Routers)), stubborn: map[int]bool{},
+	}
+	for _, r := range env.FailedRouters {
+		s.failed[r] = true
+	}
+	for _, port := range s.Ports {
+		// A wire has no signal if its other end is off.
+		dark := port.Link != nil && len(port.Link.Ports) == 2 && slices.ContainsFunc(port.Link.Ports, func(p *survey.Port) bool { return p.Shutdown || s.failed[p.Router] })
+		s.up[port.Index] = !port.Shutdown && !s.failed[port.Router] && !dark
+	}
+	for _, port := range env.FailedPorts {
+		s.up[port.Index] = false
+	}
+	for r, router := range s.Routers {
+		if o, is := router.OSPF, router.ISIS; o != nil && (o.Redistributions != nil || o.Default != nil) || is != nil && (is.Redistributions != nil || is.Defaults != nil) {
+			s.intoIGPs = append(s.intoIGPs, r)
+		}
+		s.watchful[r] = router.BGP != nil && slices.ContainsFunc(router.BGP.Neighbors, func(n *model.Neighbor) bool { return n.Export.DefaultIf != nil })
+	}
+	s.listPrefixes(env.Announcements)
+	s.ospf, s.isis = newOSPF(s), newISIS(s)
+	s.openChannels()
+	return s, s.converge(ctx, map[int]bool{})
+}
+
+func (s *Simulation) listPrefixes(announcements []Announcement) {
+	s.prefixes = slices.Clone(s.Prefixes)
+	for _, a := range announcements {
+		if i, known := slices.BinarySearchFunc(s.prefixes, a.Prefix, func(p survey.Prefix, q netip.Prefix) int { return model.ComparePrefixes(p.Prefix, q) }); !known {
+			s.prefixes = slices.Insert(s.prefixes, i, survey.Prefix{Prefix: a.Prefix})
+		}
+	}
+	s.index, s.announcements = make(map[netip.Prefix]int, len(s.prefixes)), map[int][]*Announcement{}
+	for i, p := range s.prefixes {
+		if s.index[p.Prefix] = i; !slices.Contains(s.lengths, p.Bits()) {
+			s.lengths = append(s.lengths, p.Bits())
+		}
+	}
+	slices.SortFunc(s.lengths, func(a, b int) int { return b - a })
+	for _, a := range announcements {
+		s.announcements[s.index[a.Prefix]] = append(s.announcements[s.index[a.Prefix]], &a)
+	}
+	s.tables, s.reads = make([]*Table, len(s.prefixes)), make([][]int, len(s.prefixes))
+}
+
+// covering lists the prefixes that hold an address, longest first.
+func (s *Simulation) covering(address netip.Addr) (prefixes []int) {
+	for _, bits := range s.lengths {
+		if i, ok := s.index[model.Covering(address, bits)]; ok {
+			prefixes = append(prefixes, i)
+		}
+	}
+	return prefixes
+}
+
+// Down says why a session is down, or is empty.
+func (s *Simulation) Down(session *survey.Session) string { return s.down[session.Index] }
+
+// Solve returns one stable state of each prefix that is wanted and that a
+// router could have, in order. If it finds none, the error is an [*Unsettled].
+func (s *Simulation) Solve(ctx context.Context, wanted func(netip.Prefix) bool) (tables []*Table, err error) {
+	stale := map[int]bool{}
+	for i, p := range s.prefixes {
+		if wanted(p.Prefix) && s.tables[i] == nil {
+			stale[i] = true
+		}
+	}
+	if err := s.converge(ctx, stale); err != nil {
+		return nil, err
+	}
+	for i, p := range s.prefixes {
+		if wanted(p.Prefix) {
+			tables = append(tables, s.tables[i])
+		}
+	}
+	return tables, nil
+}
+
+// converge tries harder on one restless prefix at a time, since one that stays so is enough.
+func (s *Simulation) converge(ctx context.Context, stale map[int]bool) error {
+	for {
+		if err := s.refresh(ctx, stale); err != nil {
+			return err
+		}
+		i := slices.IndexFunc(s.tables, func(t *Table) bool { return t != nil && t.restless != nil })
+		if i < 0 {
+			return nil
+		} else if s.stubborn[i] {
+			unsettled := *s.tables[i].restless
+			unsettled.Proved = unsettled.Proved && s.restsOnIGPs(i)
+			return &unsettled
+		}
+		s.stubborn[i], stale = true, map[int]bool{i: true}
+	}
+}
+
+// restsOnIGPs reports whether the sessions, and the routes that a prefix reads, owe nothing to BGP, which might have given others.
+func (s *Simulation) restsOnIGPs(prefix int) bool {
+	sessions := s.newView()
+	sessions.judgeSessions()
+	seen := map[int]bool{}
+	for todo := slices.AppendSeq(slices.Clone(s.reads[prefix]), maps.Keys(sessions.reads)); len(todo) > 0; todo = todo[1:] {
+		if i := todo[0]; s.tables[i].Choices != nil {
+			return false
+		} else if !seen[i] {
+			seen[i], todo = true, append(todo, s.reads[i]...)
+		}
+	}
+	return true
+}
+
+// refresh solves the stale prefixes, and then whatever that makes stale.
+func (s *Simulation) refresh(ctx context.Context, stale map[int]bool) error {
+	for round := 0; ; round++ {
+		sessions := s.newView()
+		moved := sessions.judgeSessions()
+		for i, table := range s.tables {
+			if table == nil && sessions.reads[i] || table != nil && moved {
+				stale[i] = true
+			}
+		}
+		order := slices.Sorted(maps.Keys(stale))
+		if len(order) == 0 {
+			return nil
+		} else if round == maxRounds {
+			return &Unsettled{Prefix: s.prefixes[order[0]].Prefix}
+		}
+		tables := s.solveAll(ctx, order)
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		changed := make([]bool, len(s.tables))
+		for j, i := range order {
+			changed[i], s.tables[i] = s.tables[i] == nil || !s.tables[i].looksLike(tables[j]), tables[j]
+		}
+		clear(stale)
+		for i, reads := range s.reads {
+			for _, read := range reads {
+				if s.tables[read] == nil {
+					stale[read] = true
+				} else if changed[read] {
+					stale[i] = true
+				}
+			}
+		}
+	}
+}
+
+// solveAll uses all cores. Each prefix sees the same tables, so the result does not depend on their number.
+func (s *Simulation) solveAll(ctx context.Context, prefixes []int) []*Table {
+	tables := make([]*Table, len(prefixes))
+	var taken atomic.Int64
+	var workers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), len(prefixes)) {
+		workers.Go(func() {
+			r := s.newRun()
+			for j := int(taken.Add(1) - 1); j < len(prefixes) && ctx.Err() == nil; j = int(taken.Add(1) - 1) {
+				clear(r.reads)
+				tables[j] = r.solve(ctx, prefixes[j])
+				s.reads[prefixes[j]] = slices.Collect(maps.Keys(r.reads))
+			}
+		})
+	}
+	workers.Wait()
+	return tables
+}

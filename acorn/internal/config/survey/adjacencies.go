@@ -1,0 +1,109 @@
+package survey
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"acorn-solve/acorn/internal/config/model"
+)
+
+func (s *Survey) findAdjacencies() {
+	for _, link := range s.Links {
+		for i, a := range link.Ports {
+			for _, b := range link.Ports[i+1:] {
+				if a.Router != b.Router && !a.Shutdown && !b.Shutdown {
+					s.meetInOSPF(a, b)
+					s.meetInISIS(a, b)
+				}
+			}
+		}
+	}
+}
+
+func (s *Survey) meetInOSPF(a, b *Port) {
+	for _, x := range a.OSPF {
+		for _, y := range b.OSPF {
+			unnumbered := !x.Announces.IsValid() && !y.Announces.IsValid()
+			if x.Passive || y.Passive || !x.Address.Overlaps(y.Address) && !unnumbered {
+				continue
+			}
+			if why := s.ospfMismatch(a, b, &x, &y); why != "" {
+				s.find(AdjacencyDown, a.Router, y.Address.Addr().String(), x.At, "OSPF on %s cannot work with %s (%s): %s", a.Name, s.name(b.Router), y.At, why)
+				continue
+			}
+			s.OSPF = append(s.OSPF, Adjacency{a, b, y.Address.Addr(), x.Cost, x.Area}, Adjacency{b, a, x.Address.Addr(), y.Cost, y.Area})
+		}
+	}
+}
+
+func (s *Survey) ospfMismatch(a, b *Port, x, y *model.OSPFInterface) string {
+	here, there := s.Routers[a.Router].OSPF, s.Routers[b.Router].OSPF
+	elected := func(p *Port) bool {
+		return !p.Shutdown && slices.ContainsFunc(p.OSPF, func(i model.OSPFInterface) bool { return !i.NeverElected && !i.Passive })
+	}
+	switch {
+	case x.Area != y.Area:
+		return fmt.Sprintf("the areas are %d and %d", x.Area, y.Area)
+	case here.Areas[x.Area].Stub != there.Areas[x.Area].Stub:
+		return "only one takes the area for a stub"
+	case x.PointToPoint != y.PointToPoint:
+		return "only one takes the link for point-to-point"
+	case !x.PointToPoint && x.Address.Bits() != y.Address.Bits():
+		return "the masks differ"
+	case x.Hello != y.Hello || x.Dead != y.Dead:
+		return "the timers differ"
+	case x.Secret != y.Secret:
+		return "the authentication differs"
+	case here.RouterID == there.RouterID:
+		return "both have the router ID " + here.RouterID.String()
+	case !x.PointToPoint && !slices.ContainsFunc(a.Link.Ports, elected):
+		return "no router on the link may be the designated one"
+	}
+	return ""
+}
+
+func (s *Survey) meetInISIS(a, b *Port) {
+	x, y := a.ISIS, b.ISIS
+	if x == nil || y == nil || x.Passive || y.Passive || a.Addresses == nil || b.Addresses == nil {
+		return
+	}
+	here, there := s.Routers[a.Router].ISIS, s.Routers[b.Router].ISIS
+	levels, why := x.Levels&y.Levels, ""
+	if !slices.ContainsFunc(here.Areas, func(area string) bool { return slices.Contains(there.Areas, area) }) {
+		levels &^= model.Level1
+	}
+	switch {
+	case levels == 0:
+		why = "they share no level, or for level 1 no area"
+	case x.PointToPoint != y.PointToPoint:
+		why = "only one takes the link for point-to-point"
+	case here.SystemID == there.SystemID:
+		why = "both have one system ID"
+	case x.Secret != y.Secret:
+		why = "the passwords differ"
+	}
+	for i, level := range []model.Levels{model.Level1, model.Level2} {
+		if why != "" || levels&level == 0 {
+			continue
+		}
+		if here.Secrets[i] != there.Secrets[i] {
+			s.find(AdjacencyDown, a.Router, addressFor(b, a).String(), x.At, "IS-IS on %s cannot work with %s (%s): the passwords of level %d differ", a.Name, s.name(b.Router), y.At, level)
+			continue
+		}
+		s.ISIS = append(s.ISIS, Adjacency{a, b, addressFor(b, a), x.Metrics[i], uint32(level)}, Adjacency{b, a, addressFor(a, b), y.Metrics[i], uint32(level)})
+	}
+	if why != "" {
+		s.find(AdjacencyDown, a.Router, addressFor(b, a).String(), x.At, "IS-IS on %s cannot work with %s (%s): %s", a.Name, s.name(b.Router), y.At, why)
+	}
+}
+
+// addressFor is the address by which a port is known to its neighbour.
+func addressFor(port, neighbour *Port) netip.Addr {
+	for _, address := range port.Addresses {
+		if _, ok := neighbour.Facing(address.Addr()); ok {
+			return address.Addr()
+		}
+	}
+	return port.Addresses[0].Addr()
+}

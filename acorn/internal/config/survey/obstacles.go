@@ -1,0 +1,91 @@
+package survey
+
+import (
+	"fmt"
+	"slices"
+
+	"acorn-solve/acorn/internal/config/model"
+)
+
+// obstacle says why a session can never come up, or is empty. h is its first end.
+func (s *Survey) obstacle(session *Session, h *half) string {
+	for _, end := range []*half{h, h.other} {
+		if end == nil {
+			continue
+		}
+		if why := s.ownObstacle(end); why != "" {
+			return why
+		}
+	}
+	switch far := session.Ends[1].Router; {
+	case far == Outside && h.Interface != "" && !h.target.IsValid() && !s.cabled:
+		return fmt.Sprintf("no layer1_topology.json or *.clab.yml says what %s is joined to", h.Interface)
+	case far == Outside:
+		return ""
+	case h.other == nil && h.source.IsValid():
+		return fmt.Sprintf("%s has no neighbour %s", s.name(far), h.source)
+	case h.other == nil:
+		return fmt.Sprintf("%s has no neighbour that leads back to %s", s.name(far), s.name(h.router))
+	}
+	for side, end := range session.Ends {
+		if why := s.mismatch(&end, &session.Ends[1-side]); why != "" {
+			return why
+		}
+	}
+	switch {
+	case session.Ends[0].Calls || session.Ends[1].Calls:
+		return ""
+	case h.Passive && h.other.Passive:
+		return "both ends are passive"
+	case h.Passive:
+		h = h.other
+	}
+	source := "the outgoing interface, having no source address set"
+	if h.source.IsValid() {
+		source = h.source.String()
+	} else if h.SourceInterface != "" {
+		source = h.SourceInterface + ", which has no address"
+	}
+	return fmt.Sprintf("%s calls from %s, but %s expects %s (%s)", s.name(h.router), source, s.name(h.other.router), h.other.Name(), h.other.At)
+}
+
+func (s *Survey) ownObstacle(h *half) string {
+	router := s.name(h.router)
+	switch owners := s.owners[h.target]; {
+	case h.Shutdown:
+		return router + " has shut it down"
+	case h.Inactive:
+		return router + " has not activated it for IPv4 unicast"
+	case !s.Routers[h.router].BGP.RouterID.IsValid():
+		return router + " has no router ID, nor an address to take for one"
+	case h.Interface != "" && h.port == nil:
+		return fmt.Sprintf("%s of %s is in another VRF", h.Interface, router)
+	case h.port != nil && h.port.Shutdown && (h.Adjacent || h.Interface != ""):
+		return fmt.Sprintf("%s of %s is shut down (%s)", h.port.Name, router, h.port.At)
+	case s.portWith(h.router, h.target) != nil:
+		return fmt.Sprintf("%s is %s's own address", h.target, router)
+	case owners != nil && !slices.ContainsFunc(owners, func(p *Port) bool { return !p.Shutdown }):
+		return fmt.Sprintf("%s of %s is shut down (%s)", owners[0].Name, s.name(owners[0].Router), owners[0].At)
+	}
+	return ""
+}
+
+// mismatch says why one end refuses the other, or is empty.
+func (s *Survey) mismatch(here, there *End) string {
+	n, own, other := here.Neighbor, s.Routers[here.Router], s.Routers[there.Router]
+	switch {
+	case n.RemoteAS == 0 && there.AS == own.BGP.AS:
+		return fmt.Sprintf("%s expects another AS (%s), but %s is in AS %d too", own.Name, n.At, other.Name, there.AS)
+	case n.RemoteAS != 0 && n.RemoteAS != there.AS:
+		return fmt.Sprintf("%s expects AS %d (%s), but %s is AS %d", own.Name, n.RemoteAS, n.At, other.Name, there.AS)
+	case n.Kind != there.Neighbor.Kind:
+		return fmt.Sprintf("%s takes it for %s, and %s for %s", own.Name, n.Kind, other.Name, there.Neighbor.Kind)
+	case n.Kind == model.Internal && own.BGP.RouterID == other.BGP.RouterID:
+		return "both have the router ID " + own.BGP.RouterID.String()
+	case n.Secret != there.Neighbor.Secret:
+		return "the passwords differ"
+	case n.MinTTL > there.Neighbor.TTL:
+		return fmt.Sprintf("%s insists on TTL security (%s), which %s lacks", own.Name, n.At, other.Name)
+	}
+	return ""
+}

@@ -1,0 +1,80 @@
+package survey
+
+import (
+	"maps"
+	"net/netip"
+	"slices"
+
+	"acorn-solve/acorn/internal/config/model"
+)
+
+// Prefix is a prefix that some router may have a route to, when externals are
+// silent. The default route is always among them, since much can lead to one.
+type Prefix struct {
+	netip.Prefix
+	Origins []Origin // in order of router
+}
+
+// Origin is something in a router's configuration that can start a route. It is one of:
+//   - a connected subnet, with just Port
+//   - a prefix that OSPF announces for a Port
+//   - a Static route, a BGP Network or Aggregate, or an OSPF Range or Summary.
+type Origin struct {
+	Router    int
+	Port      *Port
+	OSPF      *model.OSPFInterface
+	Static    *model.Static
+	Network   *model.Origination
+	Aggregate *model.Aggregate
+	Range     *model.Range
+	Summary   *model.Summary
+}
+
+// Connected reports whether the origin is a port's subnet.
+func (o Origin) Connected() bool { return o.Port != nil && o.OSPF == nil }
+
+func (s *Survey) findPrefixes() {
+	origins := map[netip.Prefix][]Origin{model.DefaultRoute: nil}
+	for r, router := range s.Routers {
+		add := func(prefix netip.Prefix, origin Origin) {
+			if origin.Router = r; prefix.IsValid() {
+				origins[prefix] = append(origins[prefix], origin)
+			}
+		}
+		for _, port := range s.PortsOf[r] {
+			if port.Shutdown {
+				continue
+			}
+			for _, address := range port.Addresses {
+				add(address.Masked(), Origin{Port: port})
+			}
+			for i := range port.OSPF {
+				add(port.OSPF[i].Announces, Origin{Port: port, OSPF: &port.OSPF[i]})
+			}
+		}
+		for i := range router.Statics {
+			add(router.Statics[i].Prefix, Origin{Static: &router.Statics[i]})
+		}
+		if bgp := router.BGP; bgp != nil {
+			for i := range bgp.Networks {
+				add(bgp.Networks[i].Prefix, Origin{Network: &bgp.Networks[i]})
+			}
+			for i := range bgp.Aggregates {
+				add(bgp.Aggregates[i].Prefix, Origin{Aggregate: &bgp.Aggregates[i]})
+			}
+		}
+		if router.OSPF != nil {
+			for i := range router.OSPF.Summaries {
+				add(router.OSPF.Summaries[i].Prefix, Origin{Summary: &router.OSPF.Summaries[i]})
+			}
+			for _, id := range slices.Sorted(maps.Keys(router.OSPF.Areas)) {
+				for i, ranges := 0, router.OSPF.Areas[id].Ranges; i < len(ranges); i++ {
+					add(ranges[i].Prefix, Origin{Range: &ranges[i]})
+				}
+			}
+		}
+	}
+	for _, prefix := range slices.SortedFunc(maps.Keys(origins), model.ComparePrefixes) {
+		s.Prefixes = append(s.Prefixes, Prefix{prefix, origins[prefix]})
+	}
+}

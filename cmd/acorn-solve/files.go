@@ -68,6 +68,9 @@ type networkFormat struct {
 var irFormat = networkFormat{filekind.IR, acorn.Read}
 
 func (a *app) readNetwork(ctx context.Context, path string, format networkFormat) (*acorn.Network, error) {
+	if isFolder(path) {
+		return nil, inFile(path, errFolder)
+	}
 	return readFile(ctx, a, path, format.kind, func(r io.Reader, name string) (*acorn.Network, error) {
 		return format.read(ctx, r, acorn.ReadOptions{Name: name, Warn: a.warning})
 	})

@@ -21,7 +21,7 @@ var (
 // The manual's sessions are run: json blocks are saved, diff blocks applied, and
 // each command of a console block must print what follows it.
 func TestManualTellsTheTruth(t *testing.T) {
-	for _, page := range []string{"README.md", "docs/tutorial.md"} {
+	for _, page := range []string{"README.md", "docs/tutorial.md", "docs/configs.md"} {
 		folder, commands := t.TempDir(), 0
 		if err := os.CopyFS(filepath.Join(folder, "examples"), os.DirFS(example(""))); err != nil {
 			t.Fatal(err)

@@ -1,0 +1,118 @@
+package acorn
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/netip"
+	"slices"
+
+	"acorn-solve/acorn/internal/config/folder"
+	"acorn-solve/acorn/internal/config/routing"
+	"acorn-solve/acorn/internal/config/show"
+	"acorn-solve/acorn/internal/config/survey"
+)
+
+// Configs is a network that has been read from its routers' own configurations.
+type Configs struct {
+	survey *survey.Survey
+	warn   func(string)
+}
+
+// ReadConfigs reads a folder with one router a file, as docs/configs.md describes.
+// Its errors give the file and line. The option Name is not used.
+func ReadConfigs(ctx context.Context, dir string, options ReadOptions) (*Configs, error) {
+	warn := options.Warn
+	if warn == nil {
+		warn = func(string) {}
+	}
+	network, err := folder.Read(ctx, dir, warn)
+	if err != nil {
+		return nil, err
+	}
+	return &Configs{survey.New(network), warn}, nil
+}
+
+// RouteOptions adjust [Configs.WriteRoutes]. The zero value gives every route, as text, with no failures.
+type RouteOptions struct {
+	// Router keeps one router's routes.
+	Router string
+	// Prefix keeps the routes to one prefix or, if nothing starts a route to it, each router's longest match.
+	Prefix netip.Prefix
+	// FailedLinks has pairs of routers, between which every link is down.
+	FailedLinks [][2]string
+	// JSON writes one object a line.
+	JSON bool
+}
+
+// WriteRoutes writes the routes that the routers install in one stable state,
+// with externals silent. If there is no such state, the error matches
+// [ErrDiverges]. If the routes keep changing and the network is too large to tell
+// whether they must, it matches [ErrUnsettled].
+func (c *Configs) WriteRoutes(ctx context.Context, w io.Writer, options RouteOptions) error {
+	env, err := show.Failing(c.survey, options.FailedLinks)
+	only := -1
+	if options.Router != "" && err == nil {
+		only, err = show.RouterNamed(c.survey, options.Router)
+	}
+	if err != nil {
+		return err
+	}
+	c.warnOfUnmodelled()
+	simulation, err := routing.New(ctx, c.survey, env)
+	if err != nil {
+		return explainUnsettled(err)
+	}
+	rows, err := show.Select(ctx, simulation, options.Prefix.Masked())
+	if err != nil {
+		return explainUnsettled(err)
+	}
+	if only >= 0 {
+		clear(rows[:only])
+		clear(rows[only+1:])
+	}
+	if !slices.ContainsFunc(rows, func(routes []show.Row) bool { return routes != nil }) {
+		c.warn("there is no such route")
+	}
+	return show.Routes(ctx, w, c.survey, rows, options.JSON)
+}
+
+func (c *Configs) warnOfUnmodelled() {
+	lines := slices.DeleteFunc(slices.Clone(c.survey.Findings), func(f survey.Finding) bool { return f.Kind != survey.Unmodelled })
+	if len(lines) == 1 {
+		c.warn(fmt.Sprintf("%s is not modelled, so real routes may differ", lines[0].At))
+	} else if len(lines) > 1 {
+		c.warn(fmt.Sprintf("%d lines are not modelled, so real routes may differ; the first is %s, and inspect lists them all", len(lines), lines[0].At))
+	}
+}
+
+// ErrUnsettled says that no stable state was found, although there may be one.
+var ErrUnsettled = errors.New("no stable state was found")
+
+func explainUnsettled(err error) error {
+	unsettled := new(routing.Unsettled)
+	switch {
+	case !errors.As(err, &unsettled):
+		return err
+	case unsettled.Proved:
+		return fmt.Errorf("%w: %s", ErrDiverges, unsettled.Error())
+	}
+	return fmt.Errorf("%w: %s", ErrUnsettled, unsettled.Error())
+}
+
+// WriteInspection writes the routers, the links, each BGP session with why it is
+// down if it is, and the lines that are probably wrong or are not modelled.
+func (c *Configs) WriteInspection(ctx context.Context, w io.Writer, asJSON bool) error {
+	simulation, err := routing.New(ctx, c.survey, routing.Environment{})
+	if unsettled := new(routing.Unsettled); errors.As(err, &unsettled) {
+		c.warn(unsettled.Error() + ", and sessions may come and go with it")
+	} else if err != nil {
+		return err
+	}
+	findings, err := simulation.AllFindings(ctx)
+	if err != nil {
+		return err
+	}
+	return show.Inspection(w, simulation, findings, asJSON)
+}

@@ -106,3 +106,41 @@ func TestAForcedRouteLastsWhileItsSupportsWork(t *testing.T) {
 		t.Error("every failure was among the supports")
 	}
 }
+
+func TestAResolutionHoldsWhileItsEdgesWork(t *testing.T) {
+	t.Parallel()
+	resolved := 0
+	for seed := range cases(6000) {
+		g := graphOf(t, seed, 5, 5, 1)
+		c := g.Cone([]int32{1, 2, 3, 4})
+		if c.Force(g.Down); len(c.opened) == 0 {
+			continue
+		}
+		var states [][]*simulate.Routing // by set of failures
+		for _, failures := range trial.FailureSets(g.Problem) {
+			states = append(states, trial.RealStates(t.Context(), g.Problem, failures))
+		}
+		for src := int32(1); src < 5; src++ {
+			for _, g.Property = range []network.Property{
+				{Kind: network.Determinism}, {Kind: network.ReachSingleSrc, Src: src}, {Kind: network.Waypoint, Src: src, Via: []int32{src%4 + 1}},
+				{Kind: network.MaxPathLen, Src: src, Max: 2}, {Kind: network.MaxPathLen, Src: src, Max: 4}, {Kind: network.MaxPathLen, Src: src, Max: 6},
+			} {
+				c.Force(g.Down)
+				r := c.Resolve([]int32{src})
+				for _, alike := range states {
+					if !r.Proved || alike == nil || slices.ContainsFunc(r.Edges, alike[0].IsDown) {
+						continue
+					}
+					if resolved++; slices.ContainsFunc(alike, func(s *simulate.Routing) bool {
+						return len(s.Culprits()) > 0 || g.Property.Kind == network.Determinism && s.State.Via[src] != alike[0].State.Via[src]
+					}) {
+						t.Fatalf("seed %d: %+v at %d rests on %v, but fails under %v", seed, g.Property, src, r.Edges, alike[0].State.Failures)
+					}
+				}
+			}
+		}
+	}
+	if resolved == 0 {
+		t.Error("no dispute was resolved")
+	}
+}

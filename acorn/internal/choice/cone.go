@@ -31,6 +31,10 @@ type holder struct {
 	best    offer // a bound on all that it may get in this round
 	bestArc int32
 	tried   bool // in this round
+
+	// What Resolve has assumed: that it takes its route, or has one that beats a floor.
+	guessed bool
+	floor   offer
 }
 
 // node is a label of the cone.
@@ -51,7 +55,7 @@ func (g *Graph) Cone(routers []int32) *Cone {
 	var labels []int32 // by node
 	include := func(router int32, leastPref uint32) {
 		if g.routerInCone[router] == 0 {
-			c.holders = append(c.holders, holder{router: router})
+			c.holders = append(c.holders, holder{router: router, floor: noOffer})
 			g.routerInCone[router] = int32(len(c.holders))
 		}
 		for _, label := range g.labelsOf[router] {

@@ -9,8 +9,9 @@
 //   - [Graph.Disputed] finds the only routers at which two real states can first
 //     part. If there are none, every environment has exactly one.
 //   - A [Cone] finds the routes that are forced under a set of failures, and the
-//     few links and routers whose further failure could change them.
+//     few links and routers whose further failure could change them. Where a
+//     few disputes leave routes open, it tries both sides of each.
 //
-// Neither needs the whole network to be well behaved: what is not forced is left
-// to the solver. Both are about real states, and say nothing of lower levels.
+// Neither needs the whole network to be well behaved: what stays open is left to
+// the solver. Both are about real states, and say nothing of lower levels.
 package choice

@@ -39,8 +39,10 @@ func (o offer) beats(other offer) bool {
 }
 
 type forcing struct {
-	down  []bool  // by edge
-	bound []int64 // by node: no route there has a lower metric
+	down     []bool // by edge
+	round    int32
+	bound    []int64 // by node: no route there has a lower metric
+	boundArc []int32 // by node: the arc that gave it its bound
 	// loose has the first round's bounds, which further failures only raise.
 	loose  []int64
 	queue  digraph.Heap
@@ -52,7 +54,7 @@ type forcing struct {
 }
 
 func newForcing(nodes int) forcing {
-	return forcing{bound: make([]int64, nodes), loose: make([]int64, nodes)}
+	return forcing{bound: make([]int64, nodes), loose: make([]int64, nodes), boundArc: make([]int32, nodes)}
 }
 
 // Force finds routes that are the same in every real state while just the marked
@@ -65,8 +67,7 @@ func newForcing(nodes int) forcing {
 // one round. Another is needed when a router is forced to a route other than its
 // shortest, as the bounds below it then rise.
 func (c *Cone) Force(down []bool) {
-	const mostRounds = 64
-	c.down, c.opened = down, c.opened[:0]
+	c.down, c.opened, c.round = down, c.opened[:0], 0
 	for h := range int32(len(c.holders)) {
 		if holder := &c.holders[h]; c.Originates(holder.router) {
 			holder.route = route{0, c.nodesOf.At(h)[0].Edge, network.None, network.OriginValues}
@@ -74,25 +75,33 @@ func (c *Cone) Force(down []bool) {
 			holder.round, c.opened = open, append(c.opened, h)
 		}
 	}
-	for round, before := int32(1), -1; round <= mostRounds && len(c.opened) > 0 && len(c.opened) != before; round++ {
-		before = len(c.opened)
-		if c.findBounds(round); round == 1 {
+	c.forceRounds()
+}
+
+func (c *Cone) forceRounds() {
+	const mostRounds = 64
+	for last, before := c.round+mostRounds, -1; len(c.opened) > 0 && len(c.opened) != before; {
+		before, c.round = len(c.opened), c.round+1
+		if c.findBounds(); c.round == 1 {
 			copy(c.loose, c.bound)
 		}
-		c.takeBest(round)
+		if c.takeBest(); c.round == last {
+			c.findBounds() // which Resolve goes by
+			return
+		}
 	}
 }
 
-func (c *Cone) findBounds(round int32) {
+func (c *Cone) findBounds() {
 	for _, h := range c.opened {
 		c.holders[h].best, c.holders[h].tried = noOffer, false
 		for _, n := range c.nodesOf.At(h) {
 			if c.bound[n.Edge] = unreached; c.External[c.holders[h].router] {
-				c.lower(n.Edge, 0)
+				c.lower(n.Edge, 0, network.None)
 			}
 		}
 	}
-	c.offerAllForced(round)
+	c.offerAllForced()
 	// A hop may lower the metric, so a node may come up more than once.
 	for c.queue.Len() > 0 {
 		tail, metric := c.queue.Pop()
@@ -110,8 +119,8 @@ func (c *Cone) findBounds(round int32) {
 }
 
 // offerAllForced goes by the side that has fewer arcs.
-func (c *Cone) offerAllForced(round int32) {
-	for h := int32(0); round == 1 && int(h) < len(c.holders); h++ {
+func (c *Cone) offerAllForced() {
+	for h := int32(0); c.round == 1 && int(h) < len(c.holders); h++ {
 		if origin := &c.holders[h]; origin.round == 0 {
 			c.bound[origin.node] = 0
 			for _, out := range c.out.At(origin.node) {
@@ -119,7 +128,7 @@ func (c *Cone) offerAllForced(round int32) {
 			}
 		}
 	}
-	for i := 0; round > 1 && i < len(c.opened); i++ {
+	for i := 0; c.round > 1 && i < len(c.opened); i++ {
 		for a := range c.arcsInto(c.opened[i]) {
 			c.offerForced(a)
 		}
@@ -153,15 +162,19 @@ func (c *Cone) offer(index int32, metric int64, med uint32) {
 	if receiver.round != open || metric > c.bound[a.head] {
 		return
 	}
-	if o := newOffer(head.pref, metric, med, a.edge); o.beats(receiver.best) {
+	o := newOffer(head.pref, metric, med, a.edge)
+	if !o.beats(receiver.floor) {
+		return
+	}
+	if o.beats(receiver.best) {
 		receiver.best, receiver.bestArc = o, index
 	}
-	c.lower(a.head, metric)
+	c.lower(a.head, metric, index)
 }
 
-func (c *Cone) lower(node int32, metric int64) {
+func (c *Cone) lower(node int32, metric int64, arc int32) {
 	if metric < c.bound[node] {
-		c.bound[node] = metric
+		c.bound[node], c.boundArc[node] = metric, arc
 		c.queue.Push(node, metric)
 	}
 }
@@ -192,7 +205,7 @@ func (c *Cone) pathTo(h int32) []int32 {
 func (c *Cone) senderTo(h int32) int32 { return c.nodes[c.arcs[c.holders[h].via].tail].holder }
 
 // takeBest forces the routers whose best bound is met, each after its sender.
-func (c *Cone) takeBest(round int32) {
+func (c *Cone) takeBest() {
 	for _, h := range c.opened {
 		chain := c.chain[:0]
 		for !c.holders[h].tried && c.holders[h].round == open {
@@ -202,7 +215,7 @@ func (c *Cone) takeBest(round int32) {
 			h = c.nodes[c.arcs[c.holders[h].bestArc].tail].holder
 		}
 		for _, h := range slices.Backward(chain) {
-			c.take(&c.holders[h], round)
+			c.take(&c.holders[h])
 		}
 		c.chain = chain
 	}
@@ -210,16 +223,16 @@ func (c *Cone) takeBest(round int32) {
 	c.opened = slices.DeleteFunc(c.opened, func(h int32) bool { return c.holders[h].round != open })
 }
 
-func (c *Cone) take(h *holder, round int32) {
+func (c *Cone) take(h *holder) {
 	if h.best == noOffer {
 		if !c.External[h.router] {
-			h.route = route{round: round, node: network.None, via: network.None}
+			h.route = route{round: c.round, node: network.None, via: network.None}
 		}
 		return
 	}
 	a := &c.arcs[h.bestArc]
 	if values, made := c.actual(a); made && c.offerOf(&values, a.edge) == h.best {
-		h.route = route{round, a.head, h.bestArc, values}
+		h.route = route{c.round, a.head, h.bestArc, values}
 	}
 }
 

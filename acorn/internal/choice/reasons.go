@@ -68,7 +68,7 @@ func (c *Cone) pin(h int32) {
 // first round's will do, and pins the forced routers that it meets on the way.
 func (c *Cone) ruleOutBetter(h int32) {
 	holder, held := &c.holders[h], noOffer
-	if holder.round == 1 {
+	if holder.round == 1 || holder.guessed {
 		return
 	}
 	if holder.via != network.None {
@@ -76,18 +76,7 @@ func (c *Cone) ruleOutBetter(h int32) {
 	}
 	c.threats = c.threats[:0]
 	for index := range c.arcsInto(h) {
-		a := &c.arcs[index]
-		at := func(metric int64) offer {
-			return newOffer(c.nodes[a.head].pref, metric, c.moves[a.move].leastMED, a.edge)
-		}
-		switch metric := int64(holder.values[c.metric]); {
-		case at(math.MaxUint32).beats(held):
-			c.trace(a, math.MaxUint32, holder.round)
-		case at(metric).beats(held):
-			c.trace(a, metric, holder.round)
-		case at(0).beats(held):
-			c.trace(a, metric-1, holder.round)
-		}
+		c.trace(&c.arcs[index], c.limitToBeat(&c.arcs[index], held), holder.round)
 	}
 	for i := 0; i < len(c.threats); i++ {
 		t := c.threats[i]
@@ -99,8 +88,29 @@ func (c *Cone) ruleOutBetter(h int32) {
 	}
 }
 
+// limitToBeat returns the highest metric with which an offer over an arc may
+// beat another. It is negative if there is none.
+func (c *Cone) limitToBeat(a *arc, other offer) int64 {
+	beats := func(metric int64) bool {
+		return newOffer(c.nodes[a.head].pref, metric, c.moves[a.move].leastMED, a.edge).beats(other)
+	}
+	switch metric := int64(uint32(other.rank)); {
+	case beats(math.MaxUint32):
+		return math.MaxUint32
+	case beats(metric):
+		return metric
+	case beats(0):
+		return metric - 1
+	default:
+		return -1
+	}
+}
+
 // trace rules out an offer over an arc with a metric at or below a limit.
 func (c *Cone) trace(a *arc, limit int64, round int32) {
+	if floor := c.holders[c.nodes[a.head].holder].floor; floor != noOffer {
+		limit = min(limit, c.limitToBeat(a, floor))
+	}
 	if limit = a.before(limit); c.down[a.edge] || c.loose[a.tail] > limit {
 		return
 	}

@@ -6,13 +6,15 @@ import (
 	"acorn-solve/acorn/internal/analysis"
 	"acorn-solve/acorn/internal/choice"
 	"acorn-solve/acorn/internal/network"
+	"acorn-solve/acorn/internal/simulate"
 	"acorn-solve/internal/tuning"
 )
 
 // splitting decides a problem at the full level, by cases on the failures that
-// matter. In each case it finds the forced routes. If they do not settle a
-// suspect, the solver takes them as assumptions and searches the rest, further
-// failures included. Its proof then rests on the routes that it used.
+// matter. In each case it finds the forced routes, and tries both sides of a few
+// disputes. If that does not settle a suspect, the solver takes the forced routes
+// as assumptions and searches the rest, further failures included. Its proof then
+// rests on the routes that it used.
 type splitting struct {
 	*verifier
 	*branching
@@ -73,45 +75,78 @@ func (s *splitting) examineCase(suspects []int32, rest func(suspect int32, edges
 	done := s.begin(Analyse)
 	cone := s.cone(suspects)
 	cone.Force(s.down)
-	done()
+	var unsettled []int32
 	for _, suspect := range suspects {
-		outcome, pinned, err := s.settleSuspect(cone, suspect)
-		if err != nil || outcome.Verdict != Holds {
+		switch forced, fails := cone.Judge(suspect); {
+		case s.prover != nil && !s.prover.suspects(suspect):
+		case !forced || fails:
+			unsettled = append(unsettled, suspect)
+		case !s.exhausted() && s.ctx.Err() == nil:
+			rest(suspect, cone.Supports(s.graph.Subjects(suspect)))
+		}
+	}
+	var resolution choice.Resolution
+	if unsettled != nil {
+		resolution = cone.Resolve(unsettled)
+	}
+	done()
+	if outcome, err := s.completeWitnesses(resolution.Witnesses); err != nil || outcome.Verdict == Violated {
+		return outcome, err
+	}
+	for _, suspect := range unsettled {
+		if resolution.Proved {
+			rest(suspect, resolution.Edges)
+		} else if outcome, err := s.askSolver(cone, suspect, rest); err != nil || outcome.Verdict != Holds {
 			return outcome, err
 		}
-		if !s.exhausted() {
-			rest(suspect, cone.Supports(pinned))
-		}
-		if err := s.spend(cone); err != nil {
-			return Outcome{}, err
-		}
 	}
-	return Outcome{Verdict: Holds, Level: network.FullLevel}, nil
+	return Outcome{Verdict: Holds, Level: network.FullLevel}, s.spend(cone)
 }
 
-// settleSuspect returns, with a proof, the routers whose forced routes it used.
-func (s *splitting) settleSuspect(cone *choice.Cone, suspect int32) (outcome Outcome, pinned []int32, err error) {
-	if s.prover != nil && !s.prover.suspects(suspect) {
-		return Outcome{Verdict: Holds}, nil, nil
-	}
-	forced, fails := cone.Judge(suspect)
-	if forced && !fails {
-		return Outcome{Verdict: Holds}, s.graph.Subjects(suspect), nil
-	}
-	// The simulator may find no state, and then there may be none.
-	if s.Property.Kind != network.Determinism && (forced || s.prover == nil || s.prover.session == nil) {
-		if outcome, err = s.simulateViolation(s.Problem, s.conditions()); err != nil || outcome.Verdict == Violated {
-			return outcome, nil, err
+// completeWitnesses has the simulator settle the rest of the network round some
+// choices. It is Violated if that gives a real counterexample, and else Unknown.
+func (s *splitting) completeWitnesses(witnesses [][]int32) (Outcome, error) {
+	outcome := Outcome{Verdict: Violated, Level: network.FullLevel}
+	for _, chosen := range witnesses {
+		narrowed := *s.Problem
+		narrowed.Down = slices.Clone(s.Down)
+		for _, edge := range chosen {
+			for _, arc := range s.In.At(s.Receivers[edge]) {
+				narrowed.Down[arc.Edge] = arc.Edge != edge
+			}
 		}
+		done := s.begin(Simulate)
+		state, settled := simulate.Settle(s.ctx, &narrowed, s.conditions())
+		if done(); !settled {
+			return Outcome{}, s.ctx.Err()
+		}
+		done = s.begin(Replay)
+		routing, err := simulate.Replay(s.ctx, s.Problem, state)
+		if done(); err != nil || !routing.IsReal() {
+			return Outcome{}, s.ctx.Err()
+		}
+		outcome.Routings = append(outcome.Routings, routing)
 	}
+	if witnesses == nil || len(outcome.Culprits()) == 0 {
+		return Outcome{}, nil
+	}
+	return outcome, nil
+}
+
+func (s *splitting) askSolver(cone *choice.Cone, suspect int32, rest func(suspect int32, edges []int32)) (Outcome, error) {
 	if err := s.readyProver(); err != nil {
-		return Outcome{}, nil, err
+		return Outcome{}, err
 	}
 	outcome, used, err := s.prover.refute(suspect, cube{s.failed, s.spared, cone.Choices()})
+	if err != nil || outcome.Verdict != Holds {
+		return outcome, err
+	}
+	var pinned []int32
 	for _, edge := range used {
 		pinned = append(pinned, s.Receivers[edge])
 	}
-	return outcome, pinned, err
+	rest(suspect, cone.Supports(pinned))
+	return outcome, s.spend(cone)
 }
 
 func (s *splitting) readyProver() error {

@@ -18,6 +18,8 @@ var layers = []string{"cmd", "acorn", "graphtheory", "sat", "internal"}
 var apart = [][2]string{
 	{"acorn/internal/simulate", "acorn/internal/analysis"},
 	{"acorn/internal/simulate", "acorn/internal/encode"},
+	{"acorn/internal/config/routing", "acorn/internal/analysis"},
+	{"acorn/internal/config/routing", "acorn/internal/encode"},
 	{"acorn/internal/simulate", "acorn/internal/choice"},
 }
 

@@ -194,7 +194,10 @@ func (m *matcher) fail(s *step, at int) bool {
 // damage says what is wrong with a line that matched nothing. It is empty if
 // the line may be a good command that the tables lack.
 func (m *matcher) damage() string {
-	if m.furthest == len(m.words) {
+	switch {
+	case m.words[0] == "no" && len(m.words) > 1: // it may leave out what it undoes
+		return ""
+	case m.furthest == len(m.words):
 		return "the command is incomplete"
 	}
 	word := m.words[m.furthest]

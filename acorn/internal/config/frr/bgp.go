@@ -110,7 +110,7 @@ var processCommands = append([]command{
 )...)
 
 var unicastCommands = []command{
-	{Syntax: "network (<prefix> | <ip> mask <ip>) [route-map <word>]", Run: func(r *reader, a *args) {
+	{Syntax: "network (<prefix> | <ip> [mask <ip>]) [route-map <word>]", Run: func(r *reader, a *args) {
 		if prefix, ok := prefixAt(a, 1, a.After("mask")); ok {
 			r.bgp.networks[prefix] = model.Origination{At: a.At, Prefix: prefix, Policy: r.policy(a.After("route-map"), bgpd, a.At)}
 		}

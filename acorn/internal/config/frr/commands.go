@@ -24,7 +24,8 @@ const unmodelledKeywords = `rip eigrp babel openfabric nhrp pbr-policy pbr-map v
 	max-metric router-lsa administrative abr-type point-to-multipoint non-broadcast narrow table-map table nexthop-vrf label
 	import-table import export vpn kernel advertise-map exist-map non-exist-map addpath-tx-all-paths addpath-tx-bestpath-per-AS
 	route-server-client graceful-shutdown dampening max-med backdoor matching-MED-only local-role rpki probability route-source
-	extcommunity evpn source-protocol peer-type maximum-prefix-out reject-as-sets orf replace originator-id address-virtual`
+	extcommunity evpn source-protocol peer-type maximum-prefix-out reject-as-sets orf replace originator-id address-virtual
+	sender-as-path-loop-detection dont-capability-negotiate override-capability strict-capability-match port soo oad`
 
 var grammar = sync.OnceValue(func() *block.Grammar[*reader] {
 	top := slices.Concat(routerCommands(), staticCommands, interfaceCommands(), listCommands, routeMapCommands(),
@@ -123,12 +124,16 @@ func maskLength(mask uint32) (bits int, ok bool) {
 	return bits, mask == 0
 }
 
-// prefixAt reads a prefix, or else an address and the given mask.
+// prefixAt reads a prefix, or else an address and the given mask, or that of its class.
 func prefixAt(a *args, index int, mask block.Value) (netip.Prefix, bool) {
 	if prefix := a.Word(index).Prefix(); prefix.IsValid() {
 		return prefix.Masked(), true
 	}
 	bits, ok := maskLength(mask.Number())
+	if number := a.Word(index).Number(); mask == "" && number != 0 {
+		class, _ := maskLength(number)
+		bits = 8 * min(class+1, 3)
+	}
 	if !ok {
 		a.Fail(block.Expected("a netmask", string(mask), index+1))
 	}

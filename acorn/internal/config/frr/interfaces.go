@@ -20,6 +20,8 @@ func interfaceCommands() []command {
 	inside := &mode{Commands: slices.Concat([]command{
 		exit,
 		{Syntax: "ip address <prefix> [label <word>]", Run: func(r *reader, a *args) { r.iface.add(a.Word(2).Prefix(), a.At) }},
+		{Syntax: "ip address <ip> peer <prefix> ...", Run: notModelled},
+		{Syntax: "ip address <ip> [<ip>]", Run: func(_ *reader, a *args) { a.Fail("expected an IPv4 address and a length, such as 192.0.2.1/24") }},
 		{Syntax: "[no] shutdown", Run: func(r *reader, a *args) { r.iface.Shutdown = on(a) }},
 		{Syntax: "bandwidth <1-1000000>", Run: func(r *reader, a *args) { r.iface.bandwidth = a.Word(1).Number() }},
 		{Syntax: "[no] ipv6 nd ..."},

@@ -1,8 +1,10 @@
 package frr
 
 import (
+	"cmp"
 	"errors"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -81,13 +83,16 @@ func (r *reader) optionalList(kind listKind, text block.Value, at model.Position
 	return optional
 }
 
-const entry = " <word> [seq <n>] permit|deny "
+const (
+	entry      = " <word> [seq <n>] permit|deny "
+	wildcarded = "(any | host <ip> | <ip> <ip>)"
+)
 
 var listCommands = []command{
 	{Syntax: "ip prefix-list" + entry + "(any | <prefix> [ge|le <0-32>]*)", Run: (*reader).prefixEntry},
 	{Syntax: "ip prefix-list <word> description ...", Run: func(r *reader, a *args) { sequenceNamed(r.prefixes, r.define(prefixList, a.Word(2))) }},
 	{Syntax: "[no] ip prefix-list sequence-number"},
-	{Syntax: "access-list" + entry + "(any | <prefix> [exact-match] | host <ip> | <ip> [<ip>])", Run: (*reader).accessEntry},
+	{Syntax: "access-list" + entry + "(<prefix> [exact-match] | <ip> | " + wildcarded + " | ip " + wildcarded + " " + wildcarded + ")", Run: (*reader).accessEntry},
 	{Syntax: "access-list <word> remark ...", Run: func(r *reader, a *args) { r.define(accessList, a.Word(1)) }},
 	{Syntax: "bgp|ip as-path access-list" + entry + "<word> ...", Run: func(r *reader, a *args) {
 		if automaton := r.expression(a); automaton != nil {
@@ -100,7 +105,7 @@ var listCommands = []command{
 func (r *reader) prefixEntry(a *args) {
 	e := anyPrefix
 	if e.At, e.Permit = a.At, a.Has("permit"); !a.Has("any") {
-		e.Prefix = afterVerdict(a).Prefix().Masked()
+		e.Prefix = cmp.Or(a.After("permit"), a.After("deny")).Prefix().Masked()
 		ge, le := int(a.After("ge").Number()), int(a.After("le").Number())
 		switch e.Min = max(e.Prefix.Bits(), ge); {
 		case le != 0:
@@ -115,44 +120,53 @@ func (r *reader) prefixEntry(a *args) {
 	sequenceNamed(r.prefixes, r.define(prefixList, a.Word(2))).add(a, e)
 }
 
-func verdict(a *args) string {
-	if a.Has("permit") {
-		return "permit"
+// wildcardAt reads an address and the bits of it that do not count, and returns the index of the next word.
+func wildcardAt(a *args, i int) (address, wildcard uint32, next int) {
+	switch a.Word(i) {
+	case "any", "":
+		return 0, math.MaxUint32, i + 1
+	case "host":
+		return a.Word(i + 1).Number(), 0, i + 2
 	}
-	return "deny"
+	wildcard = a.Word(i + 1).Number()
+	return a.Word(i).Number() &^ wildcard, wildcard, i + 2
 }
 
-func afterVerdict(a *args) block.Value { return a.After(verdict(a)) }
-
 func (r *reader) accessEntry(a *args) {
-	e, list, values := anyPrefix, sequenceNamed(r.prefixes, r.define(accessList, a.Word(1))), a.Values()
-	e.At, e.Permit = a.At, a.Has("permit")
-	switch first := afterVerdict(a); {
-	case first == "any":
-		list.add(a, e)
-	case first.Prefix().IsValid():
-		if e.Prefix, e.Min = first.Prefix().Masked(), first.Prefix().Bits(); a.Has("exact-match") {
+	e, list, i := anyPrefix, sequenceNamed(r.prefixes, r.define(accessList, a.Word(1))), 3
+	if e.At, e.Permit = a.At, a.Has("permit"); a.Has("seq") {
+		i += 2
+	}
+	if prefix := a.Word(i).Prefix(); prefix.IsValid() {
+		if e.Prefix, e.Min = prefix.Masked(), prefix.Bits(); a.Has("exact-match") {
 			e.Max = e.Min
 		}
 		list.add(a, e)
-	default:
-		address, wildcard := values[len(values)-1].Address(), uint32(0)
-		if before := values[len(values)-2].Address(); before.IsValid() && before == first.Address() {
-			address, wildcard = before, values[len(values)-1].Number()
-		}
-		bits, ok := maskLength(^wildcard)
-		if !ok {
-			a.Unmodelled()
-			return
-		}
-		// Such an entry looks only at the address, which a shorter prefix may share.
-		e.Prefix, e.Min = model.Covering(address, bits), bits
-		entries := []model.PrefixEntry{e}
-		for bits--; bits >= 0 && model.Covering(address, bits).Addr() == e.Prefix.Addr(); bits-- {
-			entries = append(entries, model.PrefixEntry{At: e.At, Permit: e.Permit, Prefix: model.Covering(address, bits), Min: bits, Max: bits})
-		}
-		list.add(a, entries...)
+		return
 	}
+	if a.Has("ip") {
+		i++
+	}
+	// The first pair is about a prefix's address, and any second about its mask.
+	address, wildcard, i := wildcardAt(a, i)
+	mask, maskWildcard, _ := wildcardAt(a, i)
+	fixed, ok := maskLength(^wildcard)
+	if !ok {
+		a.Unmodelled()
+		return
+	}
+	var entries []model.PrefixEntry
+	for bits := range 33 {
+		e.Prefix, e.Min, e.Max = model.Covering(addressOf(address), min(bits, fixed)), bits, bits
+		switch last := len(entries) - 1; {
+		case uint32(math.MaxUint32)<<(32-bits)&^maskWildcard != mask || e.Prefix.Addr() != addressOf(address):
+		case last >= 0 && entries[last].Prefix == e.Prefix && entries[last].Max == bits-1:
+			entries[last].Max = bits
+		default:
+			entries = append(entries, e)
+		}
+	}
+	list.add(a, entries...)
 }
 
 // operands are the words from a line's last slot on, with the index of the first.

@@ -3,6 +3,7 @@ package frr
 import (
 	"net/netip"
 	"slices"
+	"strings"
 
 	"acorn-solve/acorn/internal/config/block"
 	"acorn-solve/acorn/internal/config/model"
@@ -98,10 +99,12 @@ var neighborCommands = append([]command{
 		return func(n *neighbor) { n.securityHops = hops }
 	}),
 	setting("password <word> ...", func(_ *reader, a *args) func(*neighbor) {
-		password := model.NewSecret(string(a.Word(3)))
+		words, _ := operands(a)
+		password := model.NewSecret(strings.Join(words, " "))
 		return func(n *neighbor) { n.Secret = password }
 	}),
 	neighborSwitch("shutdown [message ...]", func(n *neighbor, on bool) { n.Shutdown = on }),
+	neighborSwitch("solo", func(n *neighbor, on bool) { n.Export.NotBack = on }),
 	neighborSwitch("passive", func(n *neighbor, on bool) { n.Passive = on }),
 	neighborSwitch("disable-connected-check|enforce-multihop", func(n *neighbor, on bool) { n.noConnectedCheck = on }),
 	neighborSwitch("enforce-first-as", func(n *neighbor, on bool) { n.Import.FirstAS = on }),

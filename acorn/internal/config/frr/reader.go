@@ -57,19 +57,38 @@ func Read(file string, lines []block.Line, patterns pattern.Cache, warn func(str
 	if err != nil {
 		return nil, err
 	}
-	// FRR closes every block that it writes.
-	if result.Unclosed != 0 && result.Closed > 1 && result.Abandoned == 0 {
-		last := lines[len(lines)-1]
-		message := fmt.Sprintf("%s:%d: the file ends inside the block that line %d opens, and seems to be cut off", file, last.Number, result.Unclosed)
-		if last.Unfinished {
-			return nil, errors.New(message)
-		}
-		warn(message)
+	if err := checkEnding(file, lines, result, warn); err != nil {
+		return nil, err
 	}
 	r.router.Unmodelled = append(r.router.Unmodelled, result.Unmodelled...)
 	r.router.NotChecked = result.NotChecked
 	r.finish()
 	return r.router, nil
+}
+
+// checkEnding looks for a file that was cut off. FRR closes every block and ends
+// every line that it writes, but people who add to a file need not.
+func checkEnding(file string, lines []block.Line, result block.Result, warn func(string)) error {
+	if result.Closed == 0 || result.Abandoned > 0 {
+		return nil
+	}
+	has := func(start ...string) bool {
+		return slices.ContainsFunc(lines, func(l block.Line) bool { return slices.Equal(l.Words[:min(len(l.Words), len(start))], start) })
+	}
+	last := lines[len(lines)-1]
+	at := model.Position{File: file, Line: last.Number}
+	switch {
+	case has("end"):
+	case result.Unclosed != 0:
+		message := fmt.Sprintf("%s: the file seems to be cut off, since it closes every block but the one that line %d opens; if it is whole, add an exit", at, result.Unclosed)
+		if last.Unfinished || has("frr", "version") {
+			return errors.New(message)
+		}
+		warn(message)
+	case last.Unfinished && last.Text != "exit":
+		warn(at.String() + ": the last line has no end, and may be cut off")
+	}
+	return nil
 }
 
 func (r *reader) finish() {

@@ -2,6 +2,9 @@ package frr
 
 import (
 	"fmt"
+	"math"
+	"math/rand/v2"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -50,7 +53,8 @@ func TestBadLinesAreRefused(t *testing.T) {
 		"route-map M permit 10\n set metric 1x\n":                   "a number",
 		"route-map M permit 10\n on-match goto 5\n":                 "a later clause",
 		"router isis A\n net 49.0001.00\n":                          "network entity title",
-		"interface a\nexit\ninterface b\nexit\n" + bgp[:len(bgp)-1]: "block that line 5 opens",
+		"interface a\nexit\ninterface b\nexit\n" + bgp[:len(bgp)-1]: "the one that line 5 opens",
+		"frr version 8.4\ninterface a\nexit\n" + bgp:                "cut off",
 	} {
 		place := fmt.Sprintf("f:%d: ", strings.Count(strings.TrimSuffix(text, "\n"), "\n")+1)
 		if _, err := read(text); err == nil || !strings.HasPrefix(err.Error(), place) || !strings.Contains(err.Error(), cause) {
@@ -68,6 +72,8 @@ func TestEachLineIsOfOneKind(t *testing.T) {
 		"route-map S permit 1\n set src 1.1.1.1\nip protocol bgp route-map S\n":   modelled,
 		"route-map S deny 1\nip protocol bgp route-map S\n":                       unmodelled,
 		"line vty\n no ip forwarding\n":                                           unmodelled,
+		"interface a\n ip address 10.0.0.1 peer 10.0.0.2/32\n":                    unmodelled,
+		bgp + " no neighbor 10.0.0.1\n":                                           unmodelled,
 		"no ip forwarding\n":                                                      unmodelled,
 		"router rip\n":                                                            unmodelled,
 		"ip route 10.0.0.0/8 10.0.0.1 table 7\n":                                  unmodelled,
@@ -162,6 +168,36 @@ func TestDefaultsFollowTheHeader(t *testing.T) {
 	}
 }
 
+func TestAccessListsMatchBitByBit(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	ones := func(bits int) uint32 { return uint32(math.MaxUint32) << (32 - bits) }
+	for range 300 {
+		address, wildcard := r.Uint32()&ones(r.IntN(33)), ^ones(r.IntN(33))
+		mask, maskWildcard := ones(r.IntN(33)), r.Uint32()>>r.IntN(33)
+		line := fmt.Sprintln("access-list A permit ip", addressOf(address), addressOf(wildcard), addressOf(mask), addressOf(maskWildcard))
+		if r.IntN(2) == 0 {
+			line, maskWildcard = fmt.Sprintln("access-list A seq 1 permit", addressOf(address), addressOf(wildcard)), math.MaxUint32
+		}
+		list := mustRead(t, line+bgp+" neighbor 10.0.0.1 distribute-list A in\n").BGP.Neighbors[0].Import.Filter.Require[0].Prefixes
+		for bits := range 33 {
+			other := (address ^ 1<<r.IntN(64)) & ones(bits)
+			if p := model.Covering(addressOf(other), bits); list.Permits(p) != ((other^address)&^wildcard == 0 && (ones(bits)^mask)&^maskWildcard == 0) {
+				t.Fatalf("%s is wrong about %s", line, p)
+			}
+		}
+	}
+}
+
+func TestNetworksInEveryForm(t *testing.T) {
+	var got []string
+	for _, n := range mustRead(t, bgp+" network 10.1.2.3\n network 172.16.1.0\n network 192.0.2.0\n network 0.0.0.0\n network 10.1.2.3 mask 255.255.0.0\n network 10.1.2.3/24\n").BGP.Networks {
+		got = append(got, n.Prefix.String())
+	}
+	if want := "10.0.0.0/8 172.16.0.0/16 192.0.2.0/24 0.0.0.0/0 10.1.0.0/16 10.1.2.0/24"; strings.Join(got, " ") != want {
+		t.Error(got)
+	}
+}
+
 func TestCumulusFiles(t *testing.T) {
 	r := mustRead(t, `Leaf1
 # This file describes the network interfaces
@@ -184,4 +220,24 @@ router bgp 1
 	if got := fmt.Sprint(r.Name, " ", len(r.Interfaces), r.Interfaces[1].Addresses[0].Prefix, r.BGP.RouterID, r.Unmodelled); got != "leaf1 2 10.0.0.0/31 10.255.0.1 []" {
 		t.Error(got)
 	}
+}
+
+func FuzzRead(f *testing.F) {
+	for _, seed := range []string{
+		used + " match community C exact-match\n set community 1:1 additive\n set metric +1\n set as-path prepend 1 2\n continue 20\n call M\n",
+		bgp + " neighbor G peer-group\n bgp listen range 10.0.0.0/8 peer-group G\n neighbor e interface v6only peer-group G\n aggregate-address 10.0.0.0 255.0.0.0 as-set\n",
+		"access-list 1 seq 5 permit 10.0.0.0 0.0.0.255\nip prefix-list P permit 10.0.0.0/8 ge 9 le 10\nbgp community-list 100 permit _1:.*\n",
+		"ip route 10.0.0.0/8 10.0.0.1 e tag 1 5 onlink\nvrf a\n ip route 0.0.0.0/0 e\nexit-vrf\nr1(config)# hostname a\n",
+		"interface e\n ip address 10.0.0.1/24\n ip router isis A\n isis metric level-1 3\nrouter isis A\n net 49.0000.0000.0001.00\n",
+		"interface e\n ip ospf area 0.0.0.1\nrouter ospf\n area 1 range 10.0.0.0/8 cost 1\n redistribute static metric 1 route-map M\n",
+		"a\niface e inet static\n address 10.0.0.1/24\n",
+	} {
+		f.Add(seed)
+	}
+	placed := regexp.MustCompile(`^f:[1-9]\d*: \w`)
+	f.Fuzz(func(t *testing.T, text string) {
+		if _, err := read(text); err != nil && !placed.MatchString(err.Error()) {
+			t.Error(err)
+		}
+	})
 }

@@ -152,6 +152,8 @@ type Export struct {
 	Blocked bool
 	// Unsuppress takes the policy's place for routes that an aggregate holds back.
 	Unsuppress *Policy
+	// NotBack keeps the neighbour's own routes from being sent back to it.
+	NotBack bool
 	// Client makes it a client of this route reflector.
 	Client bool
 	// NextHopSelf is for routes that are not reflected, and ReflectedNextHopSelf for those that are.

@@ -148,6 +148,8 @@ func (s *Simulation) Sent(state *Table, router int, session *survey.Session) *At
 	c, best := s.newChannel(session, session.Side(router)), state.Choice(router)
 	if state.Prefix.Bits() == 0 && c.From.Neighbor.Export.Default {
 		return s.newView().ownDefault(&c)
+	} else if heldBack(&c, &best) {
+		return nil
 	}
 	return send(&c, state.Prefix, &best, suppressed(c.sender.BGP, state.Prefix, &best))
 }

@@ -88,6 +88,11 @@ func send(c *Channel, prefix netip.Prefix, best *Offer, suppressed bool) *Attrib
 	return transmit(c, route)
 }
 
+// heldBack reports whether a route would go back where it came from, on a session that forbids it.
+func heldBack(c *Channel, best *Offer) bool {
+	return best.session() == c.Session && c.From.Neighbor.Export.NotBack
+}
+
 // confined reports whether a well-known community keeps a route from a kind of neighbour.
 func confined(route *Attributes, to model.Kind) bool {
 	return route.has(model.NoAdvertise) || to == model.External && route.has(model.NoExport) || to != model.Internal && route.has(model.LocalASOnly)

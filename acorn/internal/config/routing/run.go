@@ -261,7 +261,7 @@ func (r *run) advertise(router int) {
 		}
 		switch {
 		case !c.up, r.p.Bits() == 0 && c.From.Neighbor.Export.Default:
-		case sent == nil:
+		case sent == nil || heldBack(c, best):
 			r.deliver(c, Offer{})
 		default:
 			r.deliver(c, r.receive(c, r.p.Prefix, sent, nextHop(c, sent, best.Via)))

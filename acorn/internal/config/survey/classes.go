@@ -73,6 +73,7 @@ type classifier struct {
 	lists    map[string]bool // by content
 	seen     map[*model.PrefixList]bool
 	policies map[*model.Policy]bool
+	apart    map[netip.Prefix]bool
 }
 
 type listEntry struct {
@@ -81,7 +82,7 @@ type listEntry struct {
 }
 
 func (s *Survey) newClassifier() *classifier {
-	c := &classifier{s, map[netip.Prefix][]listEntry{}, map[string]bool{}, map[*model.PrefixList]bool{}, map[*model.Policy]bool{}}
+	c := &classifier{s, map[netip.Prefix][]listEntry{}, map[string]bool{}, map[*model.PrefixList]bool{}, map[*model.Policy]bool{}, map[netip.Prefix]bool{}}
 	for _, router := range s.Routers {
 		for _, filter := range router.Filters() {
 			c.addConditions(filter.Require)
@@ -109,7 +110,8 @@ func (s *Survey) newClassifier() *classifier {
 
 // addAddress sets apart each prefix that may resolve a next hop, since its route then bears on others.
 func (c *classifier) addAddress(address netip.Addr) {
-	for bits := 0; address.IsValid() && bits <= 32; bits++ {
+	for bits := 32; address.IsValid() && bits >= 0 && !c.apart[model.Covering(address, bits)]; bits-- {
+		c.apart[model.Covering(address, bits)] = true
 		c.addList([]model.PrefixEntry{{Permit: true, Prefix: model.Covering(address, bits), Min: bits, Max: bits}})
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"acorn-solve/acorn/internal/config/model"
+	"acorn-solve/acorn/internal/config/pattern"
 )
 
 // trial is a route's way through a policy.
@@ -17,6 +18,30 @@ type trial struct {
 	seen, changed *Attributes
 	sender        netip.Addr // of a route that has been received
 	last          int        // the clause of the outermost policy that decided
+	paths         *pathMemo  // or nil
+}
+
+// pathMemo remembers what automata made of the last path, since a router's neighbours ask about one path in turn.
+type pathMemo struct {
+	path    Path
+	text    string
+	asked   []*pattern.Automaton
+	answers []bool
+}
+
+func (m *pathMemo) matches(automaton *pattern.Automaton, path *Path) bool {
+	if m == nil {
+		return automaton.Matches(path.String())
+	}
+	const most = 16
+	if !m.path.equal(path) || len(m.asked) == most {
+		*m = pathMemo{*path, path.String(), m.asked[:0], m.answers[:0]}
+	}
+	i := slices.Index(m.asked, automaton)
+	if i < 0 {
+		i, m.asked, m.answers = len(m.asked), append(m.asked, automaton), append(m.answers, automaton.Matches(m.text))
+	}
+	return m.answers[i]
 }
 
 // passes applies a filter to a route, which it may change.
@@ -69,8 +94,7 @@ func (t *trial) holds(c *model.Condition) bool {
 	case model.NextHopIn:
 		return c.Prefixes.Permits(netip.PrefixFrom(cmp.Or(route.NextHop, netip.IPv4Unspecified()), 32))
 	case model.PathIn:
-		text := route.Path.String()
-		first := slices.IndexFunc(c.Paths.Entries, func(e model.PathEntry) bool { return e.Pattern.Matches(text) })
+		first := slices.IndexFunc(c.Paths.Entries, func(e model.PathEntry) bool { return t.paths.matches(e.Pattern, &route.Path) })
 		return first >= 0 && c.Paths.Entries[first].Permit
 	case model.CommunitiesIn, model.CommunitiesEqual:
 		held := without(route.Communities, func(other model.Community) bool { return other.Large != c.Communities.Large })

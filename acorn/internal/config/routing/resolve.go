@@ -15,6 +15,7 @@ type view struct {
 	reads    map[int]bool
 	resolved map[routerAddress]*resolution
 
+	paths    pathMemo
 	scratch  Attributes
 	admitted *Attributes // the last route that an import policy changed
 }

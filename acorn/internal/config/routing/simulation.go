@@ -8,8 +8,8 @@
 // it read has changed. Only the prefixes that are asked for, and those that they
 // read, are solved at all.
 //
-// BGP itself is in two small files: offer.go says what is offered, and
-// choice.go what is better. [Simulation.Replay] checks a given state by them.
+// BGP's rules are in two files: bgp_offer.go says what is offered, and
+// bgp_choice.go what is better. [Simulation.Replay] checks a given state by them.
 package routing
 
 import (

@@ -167,7 +167,7 @@ func (v *view) receive(c *Channel, prefix netip.Prefix, sent *Attributes, hop ne
 	offer := Offer{Attributes: sent, Via: c, Hop: Hop{Address: hop}, routerID: cmp.Or(sent.Originator, c.routerID), kind: c.kind}
 	if c.filtered || len(sent.Communities) > 0 && c.kind == model.External {
 		route := &v.scratch
-		if *route = *sent; !admit(c, prefix, route, hop) {
+		if *route = *sent; !v.admit(c, prefix, route, hop) {
 			return Offer{}
 		}
 		// Neighbours mostly make the same of one route, and may then share it.
@@ -216,7 +216,7 @@ func loops(c *Channel, sent *Attributes) bool {
 }
 
 // admit applies the receiver's settings and policy to a route.
-func admit(c *Channel, prefix netip.Prefix, route *Attributes, hop netip.Addr) bool {
+func (v *view) admit(c *Channel, prefix netip.Prefix, route *Attributes, hop netip.Addr) bool {
 	n, behaviour := c.To.Neighbor, &c.receiver.Behaviour
 	if n.LocalAS.AS != 0 && !n.LocalAS.NoPrepend {
 		route.Path.prepend(n.LocalAS.AS)
@@ -225,7 +225,7 @@ func admit(c *Channel, prefix netip.Prefix, route *Attributes, hop netip.Addr) b
 		route.Preference = c.receiver.BGP.Choice.DefaultPreference
 	}
 	route.NextHop, route.Weight = hop, n.Import.Weight
-	if t := (trial{prefix: prefix, seen: route, changed: route, sender: c.address}); !t.meets(n.Import.Filter.Require) || !t.run(n.Import.Filter.Policy) {
+	if t := (trial{prefix: prefix, seen: route, changed: route, sender: c.address, paths: &v.paths}); !t.meets(n.Import.Filter.Require) || !t.run(n.Import.Filter.Policy) {
 		return false
 	}
 	if c.kind == model.External && behaviour.ObeysMaintenanceCommunities {

@@ -72,11 +72,14 @@ func TestFolders(t *testing.T) {
 	const unnumbered = "-- a --\nhostname A\nrouter bgp 1\n bgp router-id 1.1.1.1\n neighbor e1 interface remote-as 2\n" +
 		"-- b.cfg --\nrouter bgp 2\n bgp router-id 2.2.2.2\n neighbor e2 interface remote-as external\n"
 	for text, want := range map[string]string{
-		"-- a --\nhostname x\n-- b --\n!\nhostname X\n":                "error: b:2: the router x is already configured at a:1",
-		"-- a --\nhostname x\nhostname y\n":                            `"router":"a"`,
-		"-- r1/frr.conf --\nrouter ospf\n-- r1/daemons --\nbgpd=yes\n": `(?s)warning: r1.daemons is no router's configuration.*"router":"r1"`,
-		"-- configs/a --\nhostname a\n-- b --\nhostname b\n":           `^1 router\n`,
-		"-- a --\nhostname a\n-- README.md --\n```\nhostname a\n```\n": `warning: README.md is no router's`,
+		"-- a --\nhostname x\n-- b --\n!\nhostname X\n":                                         "error: b:2: the router x is already configured at a:1",
+		"-- a --\nhostname x\nhostname y\n":                                                     `"router":"a"`,
+		"-- r1/frr.conf --\nrouter ospf\n-- r1/daemons --\nbgpd=yes\n":                          `(?s)warning: r1.daemons is no router's configuration.*"router":"r1"`,
+		"-- configs/a --\nhostname a\n-- b --\nhostname b\n":                                    `^1 router\n`,
+		"-- a --\nhostname a\n-- README.md --\n```\nhostname a\n```\n":                          `warning: README.md is no router's`,
+		"-- a --\nhostname a\n-- plan.xlsx --\nPK\x03\x04\n":                                    `(?s)warning: plan.xlsx is no router's.*1 router\n`,
+		unnumbered + "-- x.clab.yml --\ntopology:\n  links:\n  - endpoints: ['a:e1', 'b:e9']\n": "down: b has no neighbour that leads back to a",
+		"-- a --\nfrr version 8.4\ninterface a\nexit\nrouter ospf\n":                            "error: a:4: .*cut off",
 		"-- empty --\n": "error: .*there is no router's configuration here",
 		"-- a --\nhostname a\ninterface Loopback0\n ip address 1.1.1.1 255.255.255.255\n": "error: a: this is a configuration for Cisco IOS, which is not read yet",
 		"-- a --\nset system host-name a\n":                                               "error: a: .* Junos, which is not read yet",

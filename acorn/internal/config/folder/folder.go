@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -60,6 +61,14 @@ func Read(ctx context.Context, dir string, warn func(string)) (*model.Network, e
 	}
 	slices.SortFunc(network.Routers, func(a, b *model.Router) int { return strings.Compare(a.Name, b.Name) })
 	network.Cables, err = readCables(ctx, slices.Compact([]string{dir, configs, filepath.Join(dir, "batfish")}))
+	// A cabled interface exists, even if no line names it.
+	for _, cable := range network.Cables {
+		for _, end := range cable {
+			if router := byName[end.Router]; router != nil && router.Interface(end.Interface) == nil {
+				router.Interfaces = append(router.Interfaces, &model.Interface{Name: end.Interface, At: router.At})
+			}
+		}
+	}
 	return network, err
 }
 
@@ -95,7 +104,7 @@ func list(dir string, warn func(string)) (paths []string, err error) {
 // readRouter returns nil for a file that is no configuration.
 func readRouter(ctx context.Context, path string, patterns pattern.Cache, warn func(string)) (*model.Router, error) {
 	text, err := input.ReadText(ctx, path)
-	if err != nil {
+	if err != nil && (input.Stopped(err) || !isZip(path)) {
 		return nil, err
 	}
 	file, lines := input.Printable(path), block.Lines(text)
@@ -112,6 +121,18 @@ func readRouter(ctx context.Context, path string, patterns pattern.Cache, warn f
 		router.Name = nameFromPath(path)
 	}
 	return router, err
+}
+
+// isZip recognises the archives that office documents are, and that cannot be read as text.
+func isZip(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	var head [4]byte
+	_, err = io.ReadFull(file, head[:])
+	return err == nil && string(head[:]) == "PK\x03\x04"
 }
 
 // nameFromPath takes the folder's name for a file that has FRR's usual one, as in r1/frr.conf.

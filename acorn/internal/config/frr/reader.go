@@ -69,7 +69,7 @@ func Read(file string, lines []block.Line, patterns pattern.Cache, warn func(str
 // checkEnding looks for a file that was cut off. FRR closes every block and ends
 // every line that it writes, but people who add to a file need not.
 func checkEnding(file string, lines []block.Line, result block.Result, warn func(string)) error {
-	if result.Closed == 0 || result.Abandoned > 0 {
+	if len(lines) == 0 || result.Abandoned > 0 {
 		return nil
 	}
 	has := func(start ...string) bool {
@@ -79,13 +79,13 @@ func checkEnding(file string, lines []block.Line, result block.Result, warn func
 	at := model.Position{File: file, Line: last.Number}
 	switch {
 	case has("end"):
-	case result.Unclosed != 0:
+	case result.Unclosed != 0 && result.Closed > 0:
 		message := fmt.Sprintf("%s: the file seems to be cut off, since it closes every block but the one that line %d opens; if it is whole, add an exit", at, result.Unclosed)
 		if last.Unfinished || has("frr", "version") {
 			return errors.New(message)
 		}
 		warn(message)
-	case last.Unfinished && last.Text != "exit":
+	case last.Unfinished && last.Text != "exit" && has("frr", "version"):
 		warn(at.String() + ": the last line has no end, and may be cut off")
 	}
 	return nil

@@ -14,8 +14,6 @@ type Port struct {
 	Index  int // in Survey.Ports
 	Router int
 	Link   *Link // nil unless it leads to another configured router
-	// Cabled says that a topology file joins it to something.
-	Cabled bool
 }
 
 // Link is a wire or a segment, with the ports of at least two routers. Ports that are shut down are among them.
@@ -94,7 +92,7 @@ func (s *Survey) findLinks(cables []model.Cable) {
 		for _, end := range cable {
 			if r, ok := s.Router(end.Router); ok {
 				if port := s.Port(r, end.Interface); port != nil {
-					port.Cabled, ends = true, append(ends, port)
+					ends = append(ends, port)
 				}
 			}
 		}

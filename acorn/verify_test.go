@@ -152,3 +152,15 @@ func TestBadChecks(t *testing.T) {
 		}
 	}
 }
+
+func TestAnUnderscoreIsABoundaryUnlessEscapedOrInBrackets(t *testing.T) {
+	for expression, want := range map[string]bool{
+		`^b_`: true, `_a\\_1$`: true, `a[_]1`: true, `a[[:digit:]_]1`: true, `a[]_]1`: true, `a_1`: false, `^a`: false, `b[_]`: false,
+	} {
+		network := readText(t, `{"nodes": ["a_1", "b", "c"], "adjacency_list": {"a_1": ["b"], "b": ["c"]}, "dest": "a_1", "property": {"name": "reach-allsrc"},
+			"policy": {"('b', 'c')": [{"seq_num": 1, "result": "permit", "match": [{"match_attr": "aspath", "match_vals": {"type": "regex", "params": "`+expression+`"}}]}]}}`)
+		if got := verify(t, network, network.Checks()[0], acorn.Options{Abstraction: acorn.Any}).Verdict == acorn.Holds; got != want {
+			t.Errorf("%s matches: %t", expression, got)
+		}
+	}
+}

@@ -52,12 +52,13 @@ type ruleModel struct {
 }
 
 type matchModel struct {
-	kind     string // comm, tags, pathlen, or a type of aspath
-	comms    []int64
-	tags     []string
-	routers  []int
-	runs     [][]int
-	min, max int64
+	kind       string // comm, tags, pathlen, or a type of aspath
+	comms      []int64
+	tags       []string
+	routers    []int
+	runs       [][]int
+	min, max   int64
+	expression string
 }
 
 type actionModel struct {
@@ -76,8 +77,11 @@ func (m matchModel) MarshalJSON() ([]byte, error) {
 		return fmt.Appendf(nil, `{"match_attr": "pathlen", "match_vals": {"min": %d, "max": %d}}`, m.min, m.max), nil
 	}
 	params := toJSON(m.routers)
-	if m.kind == "sequence" {
+	switch m.kind {
+	case "sequence":
 		params = toJSON(m.runs)
+	case "regex":
+		params = toJSON(m.expression)
 	}
 	return fmt.Appendf(nil, `{"match_attr": "aspath", "match_vals": {"type": %q, "params": %s}}`, m.kind, params), nil
 }
@@ -142,7 +146,7 @@ func drawNetwork(source *draws) *netModel {
 		n.Protocol, attributes = "ospf", []string{"comm", "cost", "cost", "tags", "lp"}
 	}
 	for range 3 {
-		d.matches = append(d.matches, pick(source, "comm", "comm", "tags", "has_any", "has_all", "sequence", "pathlen"))
+		d.matches = append(d.matches, pick(source, "comm", "comm", "tags", "has_any", "has_all", "sequence", "pathlen", "regex"))
 		d.attributes = append(d.attributes, pick(source, attributes...))
 	}
 	n.drawProperty(d)
@@ -204,6 +208,9 @@ func (d *netDraws) rule(seq int, conditional bool) ruleModel {
 		case "pathlen":
 			match.min = int64(d.below(4))
 			match.max = pick(d.draws, match.min, match.min+1, match.min+3, math.MaxUint32)
+		case "regex":
+			form := pick(d.draws, "_%d_.*_%d_", "^%d_|_%d$", "_%d_%d_", "^[^%d]*%d$", "^(. )?[%d%d]_", "^(%d|. . )*%d")
+			match.expression = fmt.Sprintf(form, d.router(), d.router())
 		case "sequence":
 			match.runs = drawList(d.draws, func() []int { return []int{d.router(), d.router()}[:pick(d.draws, 1, 1, 2)] })
 		default:

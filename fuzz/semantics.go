@@ -2,9 +2,12 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
+	"strings"
 )
 
 // This file says what a network means, straight from the definitions and with
@@ -125,6 +128,10 @@ func (m matchModel) holds(route *routeModel) bool {
 		return shares(m.tags, route.tags)
 	case "pathlen":
 		return m.min <= route.pathlen && route.pathlen <= m.max
+	case "regex":
+		nearestFirst := slices.Clone(route.path)
+		slices.Reverse(nearestFirst)
+		return regexp.MustCompile(strings.ReplaceAll(m.expression, "_", "(^| |$)")).MatchString(strings.Trim(fmt.Sprint(nearestFirst), "[]"))
 	case "has_any":
 		return shares(m.routers, route.path)
 	case "has_all":

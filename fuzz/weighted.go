@@ -16,7 +16,7 @@ func fuzzWeighted(source *draws, c *testCase) error {
 	// Under stress the plain searches would often finish first, and hide a fault.
 	ctx, cancel := context.WithTimeout(context.Background(), deadline)
 	defer cancel()
-	d := &netDraws{draws: source, nodes: 4 + source.below(5), matches: []string{"comm", "tags", "has_any", "has_all", "sequence", "pathlen"}}
+	d := &netDraws{draws: source, nodes: 4 + source.below(5), matches: []string{"comm", "tags", "has_any", "has_all", "sequence", "pathlen", "regex"}}
 	n := &netCase{netModel: drawWeighted(d), ctx: ctx, onlyReal: true}
 	c.file = func() string { return toJSON(n.netModel) + "\n" }
 	scenarios := n.allScenarios(source, len(n.levels())-1)

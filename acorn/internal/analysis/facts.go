@@ -131,6 +131,8 @@ func (r *Result) compileMatch(match *network.Match) test {
 		for _, tag := range match.Tags {
 			include(r.facts.trackTag(tag))
 		}
+	case network.Regex:
+		t.vague = true
 	case network.HasAny:
 		include(r.facts.trackPath(match.Routers))
 	default:

@@ -199,9 +199,9 @@ func (c *classes) after(rule *network.Rule, route class) class {
 
 // decides reports whether a move's rule is the one that decides on a route of
 // its class, which is not wild, with a given path and length.
-func (m *move) decides(path []int32, length uint32) bool {
+func (c *classes) decides(m *move, path []int32, length uint32) bool {
 	for _, rule := range m.doubts {
-		if matched := !slices.ContainsFunc(rule.Matches, func(match network.Match) bool { return !pathMatches(&match, path, length) }); matched != (rule == m.Rule) {
+		if matched := !slices.ContainsFunc(rule.Matches, func(match network.Match) bool { return !c.pathMatches(&match, path, length) }); matched != (rule == m.Rule) {
 			return false
 		}
 	}
@@ -209,10 +209,16 @@ func (m *move) decides(path []int32, length uint32) bool {
 }
 
 // pathMatches is true of a match that the class settles.
-func pathMatches(match *network.Match, path []int32, length uint32) bool {
+func (c *classes) pathMatches(match *network.Match, path []int32, length uint32) bool {
 	switch match.Kind {
 	case network.LengthIn:
 		return match.Min <= length && length <= match.Max
+	case network.Regex:
+		state := match.Automaton.Prepend(c.Name(path[0]), 0)
+		for _, router := range path[1:] {
+			state = match.Automaton.Prepend(c.Name(router)+" ", state)
+		}
+		return match.Automaton.Accepts(state)
 	case network.HasAny:
 		return overlap(match.Routers, path)
 	case network.HasAll:

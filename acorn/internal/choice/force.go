@@ -183,7 +183,7 @@ func (c *Cone) lower(node int32, metric int64, arc int32) {
 func (c *Cone) actual(a *arc) (values network.Values, made bool) {
 	h, m := c.nodes[a.tail].holder, &c.moves[a.move]
 	sender := &c.holders[h]
-	if sender.round == open || sender.node != a.tail || c.down[a.edge] || m.doubts != nil && !m.decides(c.pathTo(h), sender.values[network.PathLen]) {
+	if sender.round == open || sender.node != a.tail || c.down[a.edge] || m.doubts != nil && !c.decides(m, c.pathTo(h), sender.values[network.PathLen]) {
 		return values, false
 	}
 	for attribute, action := range m.Actions {

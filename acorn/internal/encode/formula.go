@@ -53,7 +53,7 @@ type Formula struct {
 // New encodes the routers marked inside, or all if that is nil. They include all
 // their live senders. It fails only if ctx is done.
 func New(ctx context.Context, backend Backend, facts *analysis.Result, inside []bool) (*Formula, error) {
-	f := &Formula{builder: newBuilder(backend), facts: facts, inside: inside, stress: tuning.From(ctx).Stress}
+	f := &Formula{builder: newBuilder(backend), facts: facts, inside: inside, stress: tuning.From(ctx).Stress, pathSets: newPathSets()}
 	for edge := range int32(len(facts.Live)) {
 		if f.encodes(edge) {
 			f.edges++

@@ -77,6 +77,8 @@ func (s *state) matchesAll(matches []network.Match, sender int32) sat.Lit {
 			all = s.and(all, s.among(s.number(sender, network.Comm), match.Comms))
 		case network.TagIn:
 			all = s.and(all, s.hasAnyTag(sender, match.Tags))
+		case network.Regex:
+			all = s.and(all, s.accepts(match.Automaton, sender))
 		case network.LengthIn:
 			length := s.number(sender, network.PathLen)
 			if all = s.and(all, s.moreThan(length, match.Max).Not()); match.Min > 0 {

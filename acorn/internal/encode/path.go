@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"acorn-solve/acorn/internal/analysis"
+	"acorn-solve/acorn/internal/config/pattern"
 	"acorn-solve/acorn/internal/network"
 	"acorn-solve/sat"
 )
@@ -28,20 +29,28 @@ func (set *pathSet) has(router int32) bool {
 }
 
 type pathSets struct {
-	byKey   map[string]*pathSet
-	byMatch map[*network.Match][]*pathSet
+	byKey     map[string]*pathSet
+	byMatch   map[*network.Match][]*pathSet
+	firstFlag map[*pattern.Automaton]int32
+	flags     int32 // numbers taken by sets and by automata's states
+}
+
+func newPathSets() pathSets {
+	return pathSets{byKey: map[string]*pathSet{}, byMatch: map[*network.Match][]*pathSet{}, firstFlag: map[*pattern.Automaton]int32{}}
+}
+
+func (p *pathSets) allocate(flags int) (first int32) {
+	first, p.flags = p.flags, p.flags+int32(flags)
+	return first
 }
 
 func (f *Formula) pathSet(routers []int32) *pathSet {
 	const carriedEdges = 4_000_000
-	if f.pathSets.byKey == nil {
-		f.pathSets = pathSets{map[string]*pathSet{}, map[*network.Match][]*pathSet{}}
-	}
 	key := analysis.SetKey(routers)
 	set := f.pathSets.byKey[key]
 	if set == nil {
 		number := len(f.pathSets.byKey)
-		set = &pathSet{slices.Sorted(slices.Values(routers)), int32(number), f.facts.PathFact(key), number*f.edges <= carriedEdges && !f.stress, false}
+		set = &pathSet{slices.Sorted(slices.Values(routers)), f.pathSets.allocate(1), f.facts.PathFact(key), number*f.edges <= carriedEdges && !f.stress, false}
 		set.hasRoots = !slices.ContainsFunc(f.facts.Roots(), func(root int32) bool { return !set.has(root) })
 		f.pathSets.byKey[key] = set
 	}

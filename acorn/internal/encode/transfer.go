@@ -96,7 +96,7 @@ func (f *Formula) width(attribute network.Attribute) width {
 }
 
 // flagAt names a true-or-false part of a router's route: a tag by its number,
-// or a pathSet by the complement of its own.
+// or something about its path by the complement of one.
 type flagAt struct{ router, flag int32 }
 
 // flag returns a part of a route that the router takes from the offer it chose.

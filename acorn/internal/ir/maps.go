@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 
+	"acorn-solve/acorn/internal/config/pattern"
 	"acorn-solve/acorn/internal/network"
 	"acorn-solve/internal/input"
 )
@@ -18,6 +19,7 @@ type routeMaps struct {
 	undefined map[string]pair // names in use that route_maps has not given yet
 
 	pathMentions []mention
+	automata     pattern.Cache
 }
 
 func newRouteMaps() routeMaps {

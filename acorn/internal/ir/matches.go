@@ -99,6 +99,10 @@ func (r *reader) readObjectMatch() (attribute string, match network.Match) {
 		r.Failf(at, `a path match lacks the key "type"`)
 	case !given["params"]:
 		r.Failf(at, `a path match lacks the key "params"`)
+	case match.Kind == network.Regex && match.Automaton == nil:
+		r.Failf(params.at, `regex takes an expression as text, such as "_7018_"`)
+	case match.Kind != network.Regex && match.Automaton != nil:
+		r.Failf(params.at, "%s takes a list; for an expression, the type is regex", network.PathMatchNames[match.Kind])
 	case match.Kind == network.Sequence && params.bare:
 		r.Failf(params.at, "sequence takes a list of runs, such as [[1, 2], [3]]")
 	case match.Kind != network.Sequence && params.nested:
@@ -115,6 +119,10 @@ type pathParams struct {
 
 func (r *reader) readPathParams(match *network.Match) pathParams {
 	params := pathParams{at: r.here()}
+	if r.Peek() == '"' {
+		r.readExpression(match)
+		return params
+	}
 	router := func() {
 		m := r.mention()
 		r.pathMentions, match.Routers = append(r.pathMentions, m), append(match.Routers, int32(m.reference))

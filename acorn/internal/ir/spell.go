@@ -45,6 +45,8 @@ func (w *writer) match(match network.Match) string {
 		return object("match_attr", `"tags"`, "match_vals", each(match.Tags, w.tag))
 	case network.LengthIn:
 		return object("match_attr", `"pathlen"`, "match_vals", object("min", number(match.Min), "max", number(match.Max)))
+	case network.Regex:
+		params = quote(match.Expression)
 	case network.Sequence:
 		var runs []string
 		start := 0

@@ -1,5 +1,7 @@
 package network
 
+import "acorn-solve/acorn/internal/config/pattern"
+
 // Attribute is a numeric part of a route.
 type Attribute uint8
 
@@ -91,6 +93,10 @@ type Match struct {
 	Routers  []int32  // for Sequence, the runs one after another
 	RunEnds  []int    // for Sequence: where in Routers each run ends
 	Min, Max uint32   // for LengthIn, both included
+
+	// For Regex. The automaton reads the routers' names, the sender's first, with spaces between.
+	Expression string
+	Automaton  *pattern.Automaton
 }
 
 // MatchKind is a kind of match.
@@ -101,6 +107,7 @@ const (
 	HasAny MatchKind = iota
 	HasAll
 	Sequence
+	Regex
 	CommIn
 	TagIn
 	LengthIn
@@ -110,4 +117,4 @@ const (
 func (k MatchKind) OnPath() bool { return k < CommIn }
 
 // PathMatchNames spells the kinds that look at the path as files do.
-var PathMatchNames = []string{"has_any", "has_all", "sequence"}
+var PathMatchNames = []string{"has_any", "has_all", "sequence", "regex"}

@@ -9,6 +9,7 @@ package simulate
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"acorn-solve/acorn/internal/network"
 	"acorn-solve/internal/digraph"
@@ -112,6 +113,12 @@ func (r *Routing) matches(match *network.Match, sender int32) bool {
 		return slices.ContainsFunc(match.Tags, func(tag int32) bool { return hasTag(route.Tags, tag) })
 	case network.LengthIn:
 		return match.Min <= route.Values[network.PathLen] && route.Values[network.PathLen] <= match.Max
+	case network.Regex:
+		var names []string
+		for _, router := range slices.Backward(r.Path(sender)) {
+			names = append(names, r.Name(router))
+		}
+		return match.Automaton.Matches(strings.Join(names, " "))
 	case network.HasAny:
 		return slices.ContainsFunc(match.Routers, onPath)
 	}

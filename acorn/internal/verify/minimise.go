@@ -5,10 +5,17 @@ import "acorn-solve/acorn/internal/network"
 // minimiseFailures finds a counterexample such that no proper subset of its
 // failures has one. It asks again, with only those allowed to fail, and a budget
 // that is one short.
-func (v *verifier) minimiseFailures(p *network.Problem, outcome Outcome, ask func(*network.Problem) (Outcome, error)) (Outcome, error) {
+func (v *verifier) minimiseFailures(p *network.Problem, g goal, outcome Outcome) (Outcome, error) {
+	// Only a real counterexample may replace a real one.
+	if outcome.Verdict == Violated {
+		g = goal{auto: true, anyProof: true}
+	}
+	ask := func(p *network.Problem) (Outcome, error) { return v.findViolation(p, g) }
 	failures := outcome.Diverging
 	if failures == nil {
 		failures = &outcome.Routings[0].State.Failures
+	} else {
+		ask = v.converge
 	}
 	for _, check := range withFewer(p, *failures) {
 		smaller, err := ask(network.NewProblem(p.Network, check))
@@ -20,7 +27,7 @@ func (v *verifier) minimiseFailures(p *network.Problem, outcome Outcome, ask fun
 			return Outcome{}, err
 		case smaller.Verdict != Holds:
 			smaller.Level = outcome.Level
-			return v.minimiseFailures(p, smaller, ask)
+			return v.minimiseFailures(p, g, smaller)
 		}
 	}
 	return outcome, nil

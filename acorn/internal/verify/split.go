@@ -100,7 +100,7 @@ func (s *splitting) examineCase(suspects []int32, rest func(suspect int32, edges
 			return outcome, err
 		}
 	}
-	return Outcome{Verdict: Holds, Level: network.FullLevel}, s.spend(cone)
+	return s.proved(cone)
 }
 
 // completeWitnesses has the simulator settle the rest of the network round some
@@ -146,7 +146,15 @@ func (s *splitting) askSolver(cone *choice.Cone, suspect int32, rest func(suspec
 		pinned = append(pinned, s.Receivers[edge])
 	}
 	rest(suspect, cone.Supports(pinned))
-	return outcome, s.spend(cone)
+	return s.proved(cone)
+}
+
+// proved is Holds unless the search must stop, which may have cut a proof short.
+func (s *splitting) proved(cone *choice.Cone) (Outcome, error) {
+	if err := s.spend(cone); err != nil {
+		return Outcome{}, err
+	}
+	return Outcome{Verdict: Holds, Level: network.FullLevel}, nil
 }
 
 func (s *splitting) readyProver() error {

@@ -1,6 +1,6 @@
-// Package verify decides a problem. It runs the stages in turn: simulate,
-// analyse, encode, solve and replay, and repeats them at a higher level while
-// the counterexamples are not real.
+// Package verify decides a problem. It simulates and analyses it, and then lets
+// searches take turns: one that splits on the failures that matter, and the
+// solver at one level or at rising ones. Every counterexample is replayed.
 package verify
 
 import (
@@ -108,13 +108,6 @@ type verifier struct {
 	propagations int64
 }
 
-// goal says which answers will do.
-type goal struct {
-	level    network.Level
-	auto     bool
-	anyProof bool // the level of a proof is of no interest
-}
-
 // Run decides a problem. If ctx is done first, the verdict is Unknown.
 func Run(ctx context.Context, p *network.Problem, options Options) (Outcome, Stats, error) {
 	v := &verifier{job: &job{ctx: ctx, progress: options.Progress, plain: options.Plain}, level: options.Level}
@@ -143,7 +136,7 @@ func (v *verifier) decide(p *network.Problem, g goal) (outcome Outcome, err erro
 		if outcome, err = v.converge(p); err != nil || outcome.Verdict == Holds {
 			return outcome, err
 		}
-		return v.minimiseFailures(p, outcome, v.converge)
+		return v.minimiseFailures(p, g, outcome)
 	case g.auto && len(v.base.Culprits()) > 0:
 		return Outcome{Verdict: Violated, Routings: []*simulate.Routing{v.base}}, nil
 	}
@@ -154,17 +147,7 @@ func (v *verifier) decide(p *network.Problem, g goal) (outcome Outcome, err erro
 		outcome.MayDiverge = p.Varies() && !v.alwaysConverges(p)
 		return outcome, nil
 	}
-	return v.minimiseFailures(p, outcome, func(smaller *network.Problem) (Outcome, error) {
-		// Only a real counterexample may replace a real one.
-		if outcome.Verdict == Violated {
-			g = goal{auto: true, anyProof: true}
-		}
-		found, err := v.findViolation(smaller, g)
-		if found.Verdict == Violated {
-			outcome.Verdict = Violated
-		}
-		return found, err
-	})
+	return v.minimiseFailures(p, g, outcome)
 }
 
 // settle returns the real state that the simulator finds, if it finds one.

@@ -1,7 +1,7 @@
 package encode
 
 import (
-	"acorn-solve/acorn/internal/config/pattern"
+	"acorn-solve/acorn/internal/pattern"
 	"acorn-solve/sat"
 )
 

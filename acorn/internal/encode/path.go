@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"acorn-solve/acorn/internal/analysis"
-	"acorn-solve/acorn/internal/config/pattern"
 	"acorn-solve/acorn/internal/network"
+	"acorn-solve/acorn/internal/pattern"
 	"acorn-solve/sat"
 )
 

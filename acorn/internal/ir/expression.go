@@ -6,8 +6,8 @@ import (
 	"sync"
 	"unicode/utf8"
 
-	"acorn-solve/acorn/internal/config/pattern"
 	"acorn-solve/acorn/internal/network"
+	"acorn-solve/acorn/internal/pattern"
 )
 
 // maxStates bounds an expression's automaton, each state of which the encoder repeats at every router.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"maps"
 
-	"acorn-solve/acorn/internal/config/pattern"
 	"acorn-solve/acorn/internal/network"
+	"acorn-solve/acorn/internal/pattern"
 	"acorn-solve/internal/input"
 )
 

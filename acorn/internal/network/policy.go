@@ -1,6 +1,6 @@
 package network
 
-import "acorn-solve/acorn/internal/config/pattern"
+import "acorn-solve/acorn/internal/pattern"
 
 // Attribute is a numeric part of a route.
 type Attribute uint8

@@ -8,7 +8,7 @@ import (
 	"acorn-solve/acorn/internal/config/block"
 	"acorn-solve/acorn/internal/config/frr"
 	"acorn-solve/acorn/internal/config/model"
-	"acorn-solve/acorn/internal/config/pattern"
+	"acorn-solve/acorn/internal/pattern"
 )
 
 // vendor is a kind of configuration.

@@ -10,7 +10,7 @@ import (
 
 	"acorn-solve/acorn/internal/config/block"
 	"acorn-solve/acorn/internal/config/model"
-	"acorn-solve/acorn/internal/config/pattern"
+	"acorn-solve/acorn/internal/pattern"
 )
 
 // sequence is a list of type L whose numbered entries are still being gathered.

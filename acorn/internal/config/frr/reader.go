@@ -17,7 +17,7 @@ import (
 
 	"acorn-solve/acorn/internal/config/block"
 	"acorn-solve/acorn/internal/config/model"
-	"acorn-solve/acorn/internal/config/pattern"
+	"acorn-solve/acorn/internal/pattern"
 )
 
 type (

@@ -3,7 +3,7 @@ package model
 import (
 	"net/netip"
 
-	"acorn-solve/acorn/internal/config/pattern"
+	"acorn-solve/acorn/internal/pattern"
 )
 
 // Filter passes a route that meets all of Require, and that Policy then accepts.

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"acorn-solve/acorn/internal/config/model"
-	"acorn-solve/acorn/internal/config/pattern"
+	"acorn-solve/acorn/internal/pattern"
 )
 
 // trial is a route's way through a policy.

@@ -55,6 +55,8 @@ func explainKind(name string, wanted filekind.Kind, err error) error {
 	advice := "no command reads that"
 	if command := kind.Command(); command != "" {
 		advice = fmt.Sprintf(`give it to "acorn-solve %s"`, command)
+	} else if kind == filekind.Configuration {
+		advice = `give its folder to "acorn-solve inspect"`
 	}
 	return fmt.Errorf("%s: this is %s, not %s; %s", input.Printable(name), kind, wanted, advice)
 }

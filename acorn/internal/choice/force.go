@@ -101,7 +101,11 @@ func (c *Cone) findBounds() {
 			}
 		}
 	}
-	c.offerAllForced()
+	if c.round == 1 {
+		c.offerFromOrigins()
+	} else {
+		c.offerToOpened()
+	}
 	// A hop may lower the metric, so a node may come up more than once.
 	for c.queue.Len() > 0 {
 		tail, metric := c.queue.Pop()
@@ -118,18 +122,19 @@ func (c *Cone) findBounds() {
 	}
 }
 
-// offerAllForced goes by the side that has fewer arcs.
-func (c *Cone) offerAllForced() {
-	for h := int32(0); c.round == 1 && int(h) < len(c.holders); h++ {
+func (c *Cone) offerFromOrigins() {
+	for h := range c.holders {
 		if origin := &c.holders[h]; origin.round == 0 {
-			c.bound[origin.node] = 0
 			for _, out := range c.out.At(origin.node) {
 				c.offerForced(out.Edge)
 			}
 		}
 	}
-	for i := 0; c.round > 1 && i < len(c.opened); i++ {
-		for a := range c.arcsInto(c.opened[i]) {
+}
+
+func (c *Cone) offerToOpened() {
+	for _, h := range c.opened {
+		for a := range c.arcsInto(h) {
 			c.offerForced(a)
 		}
 	}

@@ -36,8 +36,8 @@ func fuzzNetwork(d *draws, c *testCase) error {
 	if err := n.read(c.file(), d.oneIn(4)); err != nil {
 		return err
 	}
-	// Two states, each with 32-bit arithmetic on what an external announces, take too many conflicts for stress.
-	if n.Property.Name == "determinism" && n.Environment.Externals != nil {
+	// Setting two announcements or two states against each other, in 32-bit arithmetic, takes too many conflicts for stress.
+	if externals := len(n.Environment.Externals); externals > 1 || externals > 0 && n.Property.Name == "determinism" {
 		n.ctx = tuning.With(ctx, tuning.Settings{})
 	}
 	exported, format := pick(d, n.levels()...), pick(d, acorn.GNF, acorn.CNF)

@@ -70,8 +70,8 @@ func (b *bench) best(oneCore bool, command ...string) (run, error) {
 }
 
 func (b *bench) bestWithin(limit time.Duration, oneCore bool, command ...string) (best run, err error) {
-	const runs, enough = 3, 4.0
-	for i, spent := 0, 0.0; i == 0 || i < runs && spent < enough && !b.once && !best.timedOut; i++ {
+	const runs, tooLittle, enough = 3, 0.15, 4.0 // the last two in seconds
+	for i, spent := 0, 0.0; i == 0 || (i < runs || spent < tooLittle) && spent < enough && !b.once && !best.timedOut; i++ {
 		r, err := b.execute(limit, oneCore, command...)
 		if err != nil {
 			return r, err

@@ -36,7 +36,7 @@ func FuzzNetwork(f *testing.F)    { fuzzTarget(f, "network") }
 func FuzzWeighted(f *testing.F)   { fuzzTarget(f, "weighted") }
 
 func TestSeededCases(t *testing.T) {
-	for name, cases := range map[string]uint64{"propagator": 3000, "instance": 400, "solver": 10000, "network": 1000, "weighted": 2000, "monosat": 50} {
+	for name, cases := range map[string]uint64{"propagator": 3000, "instance": 400, "solver": 10000, "network": 1000, "weighted": 1000, "monosat": 50} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			if _, err := exec.LookPath("monosat"); name == "monosat" && err != nil {

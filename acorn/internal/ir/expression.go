@@ -1,9 +1,7 @@
 package ir
 
 import (
-	"regexp"
 	"strings"
-	"sync"
 	"unicode/utf8"
 
 	"acorn-solve/acorn/internal/network"
@@ -32,9 +30,7 @@ func (r *reader) readExpression(match *network.Match) {
 }
 
 // token matches an escape, a class in brackets, or a _ that is in neither.
-var token = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(?s)\\.|\[\^?\]?(\[:\w+:\]|\\.|[^]])*\]|_`)
-})
+var token = pattern.Lazy(`(?s)\\.|\[\^?\]?(\[:\w+:\]|\\.|[^]])*\]|_`)
 
 // expandBoundaries spells out _, which is an end of the path or the space between two routers.
 func expandBoundaries(expression string) string {

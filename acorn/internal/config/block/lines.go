@@ -11,10 +11,11 @@
 package block
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"acorn-solve/acorn/internal/pattern"
 )
 
 // Line is a line that is neither blank, a comment nor a terminal's own text.
@@ -31,11 +32,11 @@ type Line struct {
 }
 
 var (
-	pager  = regexp.MustCompile(`\x1b\[[0-9;?]*[A-Za-z]| ?<?-+ ?\(?[Mm]ore\)? ?-+>? ?(\x08+ *\x08*|\r +\r)?`)
-	prompt = regexp.MustCompile(`^(\[[^\]]*@[^\]]*\]|[A-Za-z0-9][\w.@:~/-]*(\([\w-]+\))?)[#>$]`)
+	pager  = pattern.Lazy(`\x1b\[[0-9;?]*[A-Za-z]| ?<?-+ ?\(?[Mm]ore\)? ?-+>? ?(\x08+ *\x08*|\r +\r)?`)
+	prompt = pattern.Lazy(`^(\[[^\]]*@[^\]]*\]|[A-Za-z0-9][\w.@:~/-]*(\([\w-]+\))?)[#>$]`)
 	// typed is a prompt in configuration mode. What follows it is configuration.
-	typed   = regexp.MustCompile(`^[A-Za-z0-9][\w.-]*\(config[\w-]*\)#`)
-	chatter = regexp.MustCompile(`^(Building configuration|Current configuration|Hello, this is FRRouting|Copyright \d{4})`)
+	typed   = pattern.Lazy(`^[A-Za-z0-9][\w.-]*\(config[\w-]*\)#`)
+	chatter = pattern.Lazy(`^(Building configuration|Current configuration|Hello, this is FRRouting|Copyright \d{4})`)
 )
 
 // Lines splits a text, whatever its line ends. Bytes that are not UTF-8 are taken as Latin-1.
@@ -49,7 +50,7 @@ func Lines(text string) (lines []Line) {
 		number++
 		cleaned := clean(raw)
 		line := Line{Number: number, Text: strings.TrimSpace(cleaned), Unfinished: !strings.HasSuffix(raw, "\n")}
-		if line.Text == "" || line.Text[0] == '!' || line.Text[0] == '#' || line.Text[0] <= 'H' && chatter.MatchString(line.Text) {
+		if line.Text == "" || line.Text[0] == '!' || line.Text[0] == '#' || line.Text[0] <= 'H' && chatter().MatchString(line.Text) {
 			continue
 		}
 		line.Words = strings.Fields(line.Text)
@@ -71,12 +72,12 @@ func clean(line string) string {
 	}
 	line = strings.TrimPrefix(line, "\ufeff")
 	if strings.Contains(line, "\x1b") || strings.Contains(line, "--") && strings.Contains(line, "ore") {
-		line = pager.ReplaceAllString(line, "")
+		line = pager().ReplaceAllString(line, "")
 	}
 	if strings.ContainsAny(line, "#>$") {
-		if at := typed.FindStringIndex(line); at != nil {
+		if at := typed().FindStringIndex(line); at != nil {
 			return line[at[1]:]
-		} else if prompt.MatchString(line) {
+		} else if prompt().MatchString(line) {
 			return ""
 		}
 	}

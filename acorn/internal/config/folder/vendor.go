@@ -15,12 +15,12 @@ import (
 type vendor struct {
 	name string
 	// signs match, at the start of a line, what no later vendor of the list writes.
-	signs *regexp.Regexp
+	signs func() *regexp.Regexp
 	read  func(file string, lines []block.Line, patterns pattern.Cache, warn func(string)) (*model.Router, error) // or nil
 }
 
-func signs(alternatives ...string) *regexp.Regexp {
-	return regexp.MustCompile("^(?:" + strings.Join(alternatives, "|") + ")")
+func signs(alternatives ...string) func() *regexp.Regexp {
+	return pattern.Lazy("^(?:" + strings.Join(alternatives, "|") + ")")
 }
 
 const dotted = `\d+\.\d+\.\d+\.\d+`
@@ -47,8 +47,9 @@ func recognise(lines []block.Line) *vendor {
 		return nil
 	}
 	for i, v := range vendors {
+		signs := v.signs()
 		for _, line := range lines {
-			if v.signs.MatchString(strings.Join(line.Words, " ")) {
+			if signs.MatchString(strings.Join(line.Words, " ")) {
 				return &vendors[i]
 			}
 		}

@@ -2,10 +2,10 @@ package frr
 
 import (
 	"cmp"
-	"regexp"
 	"strings"
 
 	"acorn-solve/acorn/internal/config/model"
+	"acorn-solve/acorn/internal/pattern"
 )
 
 type isisDraft struct {
@@ -93,10 +93,10 @@ func (r *reader) isisRedistribution(a *args, from string) model.Redistribution {
 }
 
 // entityTitle is an area, a system ID and a zero, in hexadecimal.
-var entityTitle = regexp.MustCompile(`^((?:[0-9a-f]{2}){1,13})([0-9a-f]{12})00$`)
+var entityTitle = pattern.Lazy(`^((?:[0-9a-f]{2}){1,13})([0-9a-f]{12})00$`)
 
 func (r *reader) isisAddress(a *args) {
-	parts := entityTitle.FindStringSubmatch(strings.ToLower(strings.ReplaceAll(string(a.Word(1)), ".", "")))
+	parts := entityTitle().FindStringSubmatch(strings.ToLower(strings.ReplaceAll(string(a.Word(1)), ".", "")))
 	if parts == nil {
 		a.Fail("expected a network entity title, such as 49.0001.0000.0000.0001.00")
 		return

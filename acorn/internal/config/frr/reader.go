@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -138,7 +137,7 @@ func (r *reader) routerID() netip.Addr {
 	return cmp.Or(highest[true], highest[false])
 }
 
-var portSpeed = regexp.MustCompile(`^\d+=\w+$`)
+var portSpeed = pattern.Lazy(`^\d+=\w+$`)
 
 // withoutCumulusExtras takes the bare hostname that leads Cumulus's
 // concatenated files, and leaves out the speeds of ports.conf.
@@ -150,5 +149,5 @@ func (r *reader) withoutCumulusExtras(lines []block.Line) []block.Line {
 		r.hostname(lines[0].Text, model.Position{File: r.router.At.File, Line: lines[0].Number})
 		lines = lines[1:]
 	}
-	return slices.DeleteFunc(slices.Clone(lines), func(l block.Line) bool { return portSpeed.MatchString(l.Text) })
+	return slices.DeleteFunc(slices.Clone(lines), func(l block.Line) bool { return portSpeed().MatchString(l.Text) })
 }

@@ -44,7 +44,7 @@ func (s *Solver) discardWorstLearnt() {
 		}
 		glue, age := clauses.Glue(c), clauses.Age(c)
 		clauses.SetAge(c, min(age+1, store.MaxAge))
-		if glue <= CoreGlue && age < store.MaxAge || glue <= MiddleGlue && age < 2 {
+		if glue <= CoreGlue && age < store.MaxAge || glue <= MiddleGlue && age == 0 {
 			continue
 		}
 		const most = 1<<16 - 1

@@ -42,7 +42,7 @@ func isisCommands() []command {
 	return []command{
 		{Syntax: "router isis <word> [vrf default]", Opens: inside, Run: func(r *reader, a *args) {
 			if r.OpenISIS(a) {
-				r.ISIS.MaxPaths = maxPaths
+				r.ISIS.MaxPaths, r.ISIS.OwnDefaultWins = maxPaths, true
 			}
 		}},
 		{Syntax: "router isis <word> vrf <word>", Run: aside(dialect.OtherVRFs), Opens: unread("net|is-type|redistribute|metric-style|default-information")},

@@ -30,7 +30,7 @@ var areaLists = dialect.AreaCommand("import-list|export-list <word>", func(r *di
 
 // nssa is sent a default route, as a stub area is.
 var nssa = dialect.AreaCommand("nssa [translate-candidate] [no-summary]", func(_ *dialect.Reader, area *model.Area, a *args) {
-	area.Stub, area.NoSummaries, area.NSSA = true, area.NoSummaries || a.Has("no-summary"), &model.NSSA{Default: model.SourceOSPF, KeepsForwarder: true}
+	area.Stub, area.NoSummaries, area.NSSA = true, area.NoSummaries || a.Has("no-summary"), &model.NSSA{Default: model.SourceOSPF, KeepsForwarder: true, AsksOffBackbone: true}
 })
 
 func ospfCommands() []command {

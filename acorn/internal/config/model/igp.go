@@ -84,6 +84,8 @@ type NSSA struct {
 	Metric *uint32
 	// KeepsForwarder has a border router announce its own routes here with their forwarding address, even one of another area.
 	KeepsForwarder bool
+	// AsksOffBackbone has a router that is off the backbone ask for its routes' translation, though it has an ordinary area too.
+	AsksOffBackbone bool
 }
 
 // Range replaces an area's prefixes within it, at a border router.
@@ -109,6 +111,9 @@ func RangeOver(ranges []Range, prefix netip.Prefix) (found *Range) {
 
 // GreatestCost is that of an interface in OSPF.
 const GreatestCost = 65535
+
+// InfiniteCost is the least at which OSPF summarises no route.
+const InfiniteCost = 0xffffff
 
 // OSPFInterface is one address of an interface in OSPF.
 type OSPFInterface struct {
@@ -154,6 +159,8 @@ type ISIS struct {
 	SendsAttached, HeedsAttached bool
 	// AttachedToOthers says so only while level 2 leads to another area.
 	AttachedToOthers bool
+	// OwnDefaultWins keeps a router that announces a default route in level 1 from taking that one.
+	OwnDefaultWins bool
 	// Metrics are wide, unless Narrow. With AlsoNarrow they are both.
 	Narrow, AlsoNarrow bool
 	// Secrets are what the routers of levels 1 and 2 must agree on.

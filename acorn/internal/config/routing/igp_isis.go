@@ -60,6 +60,13 @@ func (is *isis) reachesOtherArea(r int) bool {
 	})
 }
 
+// heedsAttached takes the default routes that are brought into level 1.
+func (is *isis) heedsAttached(r int, defaults []external) bool {
+	process := is.Routers[r].ISIS
+	hasOwn := slices.ContainsFunc(defaults, func(e external) bool { return e.router == r })
+	return process.HeedsAttached && !is.inLevel2(r) && (!hasOwn || !process.OwnDefaultWins)
+}
+
 func (is *isis) inLevel2(r int) bool { return is.graphs[1].out[r] != nil }
 
 // claim is what an advert says besides its cost.
@@ -93,7 +100,7 @@ func (is *isis) routes(p survey.Prefix, externals [2][]external, found func(int,
 		if discard := is.discardRoute(r, p.Prefix); discard.Discard && (w.Source != model.SourceLevel1 || w.down) {
 			w = isisWay{Route: discard}
 		}
-		if w.Protocol == model.NoProtocol && p.Bits() == 0 && router.ISIS.HeedsAttached && !is.inLevel2(r) {
+		if w.Protocol == model.NoProtocol && p.Bits() == 0 && is.heedsAttached(r, externals[0]) {
 			w = is.way(r, 0, claims{{}: is.attached})
 		}
 		if w.Protocol != model.NoProtocol {

@@ -118,7 +118,7 @@ func (o *ospf) spread(d destination, within, summaries adverts) map[int]way {
 	summarise := func(inter bool) {
 		for _, r := range o.borders {
 			for _, area := range o.areasOf[r] {
-				if w, ok := ways[r]; ok && w.inter == inter && o.leadsOut(w, area) && d.enters(r, w, area) {
+				if w, ok := ways[r]; ok && w.inter == inter && w.cost < model.InfiniteCost && o.leadsOut(w, area) && d.enters(r, w, area) {
 					summaries[area] = append(summaries[area], d.summary(r, uint32(w.cost)))
 				}
 			}

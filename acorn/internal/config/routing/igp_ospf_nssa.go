@@ -18,7 +18,8 @@ func (o *ospf) intoNSSA(e external, prefix netip.Prefix, area uint32) (inner, tr
 		return inner, translated
 	}
 	// A router that has an ordinary area too announces the route there itself.
-	if slices.ContainsFunc(o.areasOf[e.router], func(id uint32) bool { return !o.area(e.router, id).Stub }) {
+	hasOrdinary := slices.ContainsFunc(o.areasOf[e.router], func(id uint32) bool { return !o.area(e.router, id).Stub })
+	if hasOrdinary && (o.isBorder(e.router) || !nssa.AsksOffBackbone) {
 		if !nssa.KeepsForwarder && !o.facesIn(e.router, area, e.forward) {
 			e.forward = netip.Addr{}
 		}

@@ -16,12 +16,10 @@ import (
 // witnesses names, for each technique, a formula on which it pays.
 var witnesses = map[tuning.Technique]string{
 	tuning.Stable: "planted", tuning.Rephase: "planted", tuning.Walk: "planted",
-	tuning.Shrink:     "pigeons",
+	tuning.Shrink:     "p01_lb_05",
 	tuning.Eliminate:  "smtlib-qfbv-aigs-ext_con_032_008_0256-tseitin",
 	tuning.Subsume:    "smtlib-qfbv-aigs-ext_con_032_008_0256-tseitin",
-	tuning.Gates:      "eq.atree.braun.8.unsat",
-	tuning.Vivify:     "cmu-bmc-longmult15",
-	tuning.Substitute: "cmu-bmc-longmult15",
+	tuning.Substitute: "miter-rewritten",
 	tuning.Congruence: "miter-equal",
 	tuning.Simulate:   "miter-random",
 	tuning.Sweep:      "cmu-bmc-longmult15",

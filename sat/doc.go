@@ -14,7 +14,7 @@
 // restarts often and is good at refutation, and a stable mode, which stays near
 // the best assignment so far and is good at finding models. Between spells of
 // search it simplifies the formula, for a bounded share of the effort: it merges
-// equal signals, shortens clauses and eliminates variables.
+// equal signals, solves exclusive ors and eliminates variables.
 // Simplification is invisible to the caller: any variable may appear in a later
 // clause or assumption, and a model covers every variable.
 //

@@ -15,9 +15,7 @@ const (
 	Walk       Technique = "walk"
 	Shrink     Technique = "shrink"
 	Eliminate  Technique = "eliminate"
-	Gates      Technique = "gates"
 	Subsume    Technique = "subsume"
-	Vivify     Technique = "vivify"
 	Substitute Technique = "substitute"
 	Congruence Technique = "congruence"
 	Sweep      Technique = "sweep"
@@ -27,7 +25,7 @@ const (
 )
 
 // Techniques lists every Technique.
-var Techniques = []Technique{Stable, Rephase, Walk, Shrink, Eliminate, Gates, Subsume, Vivify, Substitute, Congruence, Simulate, Sweep, Factor, Gauss}
+var Techniques = []Technique{Stable, Rephase, Walk, Shrink, Eliminate, Subsume, Substitute, Congruence, Simulate, Sweep, Factor, Gauss}
 
 // Settings are the switches. The zero value is the product as shipped.
 type Settings struct {

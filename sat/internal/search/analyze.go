@@ -120,7 +120,7 @@ func (s *Solver) noteUse(c store.Ref) {
 		return
 	}
 	s.Clauses.SetAge(c, 0)
-	if old := s.Clauses.Glue(c); old > CoreGlue {
+	if old := s.Clauses.Glue(c); old > coreGlue {
 		s.Clauses.SetGlue(c, s.glueOf(s.Clauses.Lits(c), old))
 	}
 }

@@ -13,12 +13,12 @@ func (s *Solver) assumeNext() bool {
 	l := s.assumptions[s.Level()]
 	switch s.Values[l] {
 	case store.True:
-		s.OpenLevel(0)
+		s.openLevel(0)
 	case store.Unassigned:
-		s.OpenLevel(l)
+		s.openLevel(l)
 	default:
 		guards := s.assumptions[:s.theories.guards]
-		s.failed = slices.DeleteFunc(s.DecisionsBehind([]Lit{l}, []Lit{l}), func(blamed Lit) bool {
+		s.failed = slices.DeleteFunc(s.decisionsBehind([]Lit{l}, []Lit{l}), func(blamed Lit) bool {
 			return slices.Contains(guards, blamed)
 		})
 		return false
@@ -26,9 +26,9 @@ func (s *Solver) assumeNext() bool {
 	return true
 }
 
-// DecisionsBehind appends to out the decisions from which the values of lits
+// decisionsBehind appends to out the decisions from which the values of lits
 // follow. All of lits are assigned.
-func (s *Solver) DecisionsBehind(lits, out []Lit) []Lit {
+func (s *Solver) decisionsBehind(lits, out []Lit) []Lit {
 	a := &s.analysis
 	visit := func(lits []Lit) {
 		for _, l := range lits {
@@ -63,8 +63,8 @@ func (s *Solver) Refutes(effort int, lits ...Lit) bool {
 	if s.watchWaiting(); !s.PropagateRoot() {
 		return true
 	}
-	s.OpenLevel(0)
-	defer s.Retract(0)
+	s.openLevel(0)
+	defer s.retract(0)
 	for _, l := range lits {
 		switch s.Values[l] {
 		case store.False:

@@ -13,7 +13,7 @@ import (
 
 // The tiers, and how often and how much is forgotten.
 const (
-	CoreGlue       = 2
+	coreGlue       = 2
 	MiddleGlue     = 6
 	reduceInterval = 1000
 	reduceFraction = 0.75
@@ -44,7 +44,7 @@ func (s *Solver) discardWorstLearnt() {
 		}
 		glue, age := clauses.Glue(c), clauses.Age(c)
 		clauses.SetAge(c, min(age+1, store.MaxAge))
-		if glue <= CoreGlue && age < store.MaxAge || glue <= MiddleGlue && age == 0 {
+		if glue <= coreGlue && age < store.MaxAge || glue <= MiddleGlue && age == 0 {
 			continue
 		}
 		const most = 1<<16 - 1

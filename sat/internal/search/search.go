@@ -71,7 +71,7 @@ func (s *Solver) decide() {
 	if l == 0 {
 		l = s.phases.pick(s.nextVariable(), s.mode.stable)
 	}
-	s.OpenLevel(l)
+	s.openLevel(l)
 }
 
 // nextVariable needs an unassigned variable to exist.

@@ -45,8 +45,8 @@ func (s *Solver) assign(l Lit, why Reason) {
 	s.trail = append(s.trail, l)
 }
 
-// OpenLevel starts a level, with l as its decision unless l is zero.
-func (s *Solver) OpenLevel(l Lit) {
+// openLevel starts a level, with l as its decision unless l is zero.
+func (s *Solver) openLevel(l Lit) {
 	s.Levels = slab.Append(s.Levels, level{start: int32(len(s.trail)), Decision: l})
 	if l != 0 {
 		s.assign(l, decided)
@@ -71,12 +71,11 @@ func (s *Solver) Backtrack(target int) {
 	for _, l := range s.trail[s.Levels[target+1].start:] {
 		saved[l.Var()] = store.Polarity(l)
 	}
-	s.Retract(target)
+	s.retract(target)
 }
 
-// Retract is backtrack for simplification, whose guesses say nothing about
-// good phases.
-func (s *Solver) Retract(target int) {
+// retract is Backtrack for guesses that say nothing about good phases.
+func (s *Solver) retract(target int) {
 	if s.Level() <= target {
 		return
 	}

@@ -66,20 +66,10 @@ func (o *occurrences) tryEliminate(v Var) {
 	if o.joinsTwoXors(positive, negative) {
 		return
 	}
-	var positiveGate, negativeGate int
-	if o.Uses(tuning.Gates) {
-		positiveGate, negativeGate = o.findGate(pivot, positive, negative)
-	}
 	bound := len(positive) + len(negative) + o.growthBound
 	o.resolvents, o.ends = o.resolvents[:0], o.ends[:0]
-	for i, c := range positive {
-		partners := negative
-		if i < positiveGate {
-			partners = negative[negativeGate:]
-		} else if positiveGate > 0 {
-			partners = negative[:negativeGate]
-		}
-		if !o.resolve(pivot, c, partners, bound) {
+	for _, c := range positive {
+		if !o.resolve(pivot, c, negative, bound) {
 			return
 		}
 	}

@@ -16,17 +16,16 @@ type Var = store.Var
 
 type simplifier struct {
 	*search.Solver
-	started                            bool
-	shortening, eliminating, vivifying search.Job
-	merging, factoring                 patientJob
-	sweeping                           sweepProgress
-	growthBound                        int   // extra clauses that an elimination may add
-	shorter                            []Lit // vivify's scratch
+	started                   bool
+	substituting, eliminating search.Job
+	merging, factoring        patientJob
+	sweeping                  sweepProgress
+	growthBound               int // extra clauses that an elimination may add
 }
 
 const (
-	shortenInterval   = 1000
-	eliminateInterval = 2000
+	substituteInterval = 1000
+	eliminateInterval  = 2000
 )
 
 // New returns the simplifier of a solver.
@@ -34,7 +33,7 @@ func New(s *search.Solver) search.Simplifier { return &simplifier{Solver: s} }
 
 func (s *simplifier) Simplify() (worked bool, next int64) {
 	if !s.started && !s.Tuning.Stress {
-		s.shortening.Next, s.eliminating.Next = shortenInterval, eliminateInterval
+		s.substituting.Next, s.eliminating.Next = substituteInterval, eliminateInterval
 	}
 	s.started = true
 	switch {
@@ -42,8 +41,8 @@ func (s *simplifier) Simplify() (worked bool, next int64) {
 		s.runPatiently(&s.merging, s.mergingRound)
 	case s.OwnVariables && s.Uses(tuning.Factor) && s.isDue(&s.factoring):
 		s.runPatiently(&s.factoring, s.factoringRound)
-	case s.shouldShorten():
-		s.shorteningRound()
+	case s.shouldSubstitute():
+		s.substitutionRound()
 	case s.shouldEliminate():
 		s.eliminationRound()
 	default:
@@ -68,21 +67,18 @@ func (s *simplifier) substitute() {
 	}
 }
 
-func (s *simplifier) shouldShorten() bool {
-	return s.Stats.Conflicts >= s.shortening.Next && s.affordable(&s.shortening)
+func (s *simplifier) shouldSubstitute() bool {
+	return s.Stats.Conflicts >= s.substituting.Next && s.affordable(&s.substituting)
 }
 
-// shorteningRound takes literals out of clauses.
-func (s *simplifier) shorteningRound() {
+// substitutionRound uses the equivalences that the search has learnt.
+func (s *simplifier) substitutionRound() {
 	defer s.ChargeSimplification(s.Ticks)
 	s.Backtrack(0)
-	j := &s.shortening
+	j := &s.substituting
 	j.Runs++
-	j.Next, j.LastTick = s.After(shortenInterval*search.NLogN(j.Runs, 2)), s.SearchTicks()
+	j.Next, j.LastTick = s.After(substituteInterval*search.NLogN(j.Runs, 2)), s.SearchTicks()
 	s.substitute()
-	if s.Uses(tuning.Vivify) && s.PropagateRoot() {
-		s.vivify()
-	}
 }
 
 func (s *simplifier) shouldEliminate() bool {

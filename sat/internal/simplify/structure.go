@@ -33,7 +33,7 @@ func (s *simplifier) isDue(j *patientJob) bool {
 	case s.HasTheory():
 		return s.SearchTicks() > firstPasses*s.size()+withTheory
 	}
-	return s.SearchTicks() > firstPasses*s.size()+headStart/2 || s.shouldShorten() || s.shouldEliminate()
+	return s.SearchTicks() > firstPasses*s.size()+headStart/2 || s.shouldSubstitute() || s.shouldEliminate()
 }
 
 // runPatiently gives work its effort, and hears how many variables it removed or made.

@@ -30,13 +30,12 @@ const (
 	Learnt      = 1 << iota // implied by the others, so it may be forgotten
 	Garbage                 // to be dropped by the next collection
 	KeepInProof             // garbage, but the proof must not delete it
-	Vivified                // tried in the current round of vivification
 	Locked                  // the reason of an assignment, during reduce and collect
 
 	ageShift  = iota
 	MaxAge    = 31
 	glueShift = ageShift + 5
-	MaxGlue   = 1<<20 - 1
+	maxGlue   = 1<<20 - 1
 )
 
 // The references with a fixed meaning.
@@ -62,7 +61,7 @@ func (a *Arena) Add(lits []Lit, flags Lit, glue int) Ref {
 	}
 	c := Ref(len(a.Words))
 	a.Words = slab.ReserveSparingly(a.Words, HeaderWords+len(lits))
-	a.Words = append(a.Words, flags|Lit(min(glue, MaxGlue))<<glueShift, 2, Lit(len(lits)))
+	a.Words = append(a.Words, flags|Lit(min(glue, maxGlue))<<glueShift, 2, Lit(len(lits)))
 	a.Words = append(a.Words, lits...)
 	if flags&Garbage != 0 {
 		a.Waste += HeaderWords + len(lits)

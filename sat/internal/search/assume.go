@@ -18,7 +18,7 @@ func (s *Solver) assumeNext() bool {
 		s.openLevel(l)
 	default:
 		guards := s.assumptions[:s.theories.guards]
-		s.failed = slices.DeleteFunc(s.decisionsBehind([]Lit{l}, []Lit{l}), func(blamed Lit) bool {
+		s.failed = slices.DeleteFunc(s.assumptionsAgainst(l), func(blamed Lit) bool {
 			return slices.Contains(guards, blamed)
 		})
 		return false
@@ -26,10 +26,9 @@ func (s *Solver) assumeNext() bool {
 	return true
 }
 
-// decisionsBehind appends to out the decisions from which the values of lits
-// follow. All of lits are assigned.
-func (s *Solver) decisionsBehind(lits, out []Lit) []Lit {
-	a := &s.analysis
+// assumptionsAgainst lists a false assumption, and then those that make it false.
+func (s *Solver) assumptionsAgainst(failed Lit) []Lit {
+	a, out := &s.analysis, []Lit{failed}
 	visit := func(lits []Lit) {
 		for _, l := range lits {
 			if v := l.Var(); s.Marks[v] == 0 && s.Assigned[v].level > 0 {
@@ -38,7 +37,7 @@ func (s *Solver) decisionsBehind(lits, out []Lit) []Lit {
 			}
 		}
 	}
-	visit(lits)
+	visit(out)
 	var pair [1]Lit
 	for i := 0; i < len(a.seen); i++ {
 		if v := a.seen[i]; s.Assigned[v].Reason == decided {

@@ -60,7 +60,7 @@ func (is *isis) reachesOtherArea(r int) bool {
 	})
 }
 
-// heedsAttached takes the default routes that are brought into level 1.
+// heedsAttached reports whether a router takes the attached bit for a default route, given those brought into level 1.
 func (is *isis) heedsAttached(r int, defaults []external) bool {
 	process := is.Routers[r].ISIS
 	hasOwn := slices.ContainsFunc(defaults, func(e external) bool { return e.router == r })
